@@ -1,0 +1,3 @@
+"""Lazy Taylor series."""
+
+from taylor import _checkout  # noqa: F401

@@ -1,0 +1,1 @@
+"""More coefficient rings: words, Lyndon bases, rooted trees and rational series."""

@@ -1,0 +1,1 @@
+"""Definitions: the graphs that series record and readings interpret."""
