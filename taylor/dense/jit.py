@@ -1,0 +1,56 @@
+"""Compile kernels with Numba, cached on disk wherever a cache can be written.
+
+Importing this module imports Numba, so only modules that are themselves loaded on first use do so.
+"""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numba
+from numba.core import event
+
+
+def jit(function: Callable[..., Any] | None = None, /, **options: Any) -> Any:
+    """`numba.njit`, as `@jit` or `@jit(inline="always")`: cached, free of the GIL, with IEEE division.
+
+    Numba keeps the cache beside the source, else in the user's cache folder. Where neither can be
+    written the kernel is compiled in each process. Numba only watches the file that defines a kernel:
+    after editing a kernel that another file calls, touch that file too.
+    """
+    options = {"nogil": True, "error_model": "numpy", **options}
+
+    def compiled(function: Callable[..., Any]) -> Any:
+        try:
+            return numba.njit(cache=True, **options)(function)
+        except (RuntimeError, OSError):
+            return numba.njit(**options)(function)
+
+    return compiled if function is None else compiled(function)
+
+
+class _Notice(event.Listener):
+    def __init__(self, message: str) -> None:
+        self.message = message
+
+    def on_start(self, _: Any) -> None:
+        if self.message:
+            print(self.message, file=sys.stderr, flush=True)
+            self.message = ""
+
+    def on_end(self, _: Any) -> None:
+        """Nothing to add."""
+
+
+@contextmanager
+def announcing(what: str, enabled: bool | None = None) -> Iterator[None]:
+    """Says once on stderr that `what` is being compiled, if it is; a cached kernel loads in silence.
+
+    By default it speaks only on a terminal or in a notebook.
+    """
+    if enabled is None:
+        enabled = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
+    message = f"lazy-taylor: compiling {what}; later runs reuse the result" if enabled else ""
+    with event.install_listener("numba:compile", _Notice(message)):
+        yield
