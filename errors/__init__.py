@@ -1,0 +1,5 @@
+"""Proved error bounds for Taylor series."""
+
+from taylor.errors.interval import Interval
+
+__all__ = ["Interval"]
