@@ -1,0 +1,56 @@
+"""Words, as tuples of letters or as strings, and their products.
+
+Each product maps words to multiplicities. The last letter of a word is the outermost integral.
+"""
+
+from collections.abc import Iterable
+from itertools import product
+from typing import Any, TypeVar
+
+from taylor.limits import require
+
+Word = TypeVar("Word", tuple[Any, ...], str)
+
+
+def words(alphabet: Iterable[Any], length: int) -> list[tuple[Any, ...]]:
+    """All words of one length, in the lexicographic order of the alphabet."""
+    letters = tuple(alphabet)
+    require("terms", len(letters) ** length, f"the list of words of length {length}")
+    return list(product(letters, repeat=length))
+
+
+def concatenate(u: Word, v: Word) -> dict[Word, int]:
+    """`u` followed by `v`."""
+    return {u + v: 1}
+
+
+def shuffle(u: Word, v: Word) -> dict[Word, int]:
+    """The interleavings of `u` and `v` that keep the order of each.
+
+    Equal words are merged prefix by prefix, so the cost follows the number of distinct words and not
+    the binomial number of interleavings.
+    """
+    # After i rounds row[j] is the shuffle of u[:i] and v[:j].
+    row = [{v[:j]: 1} for j in range(len(v) + 1)]
+    for i in range(len(u)):
+        row[0] = {u[: i + 1]: 1}
+        for j in range(len(v)):
+            a, b = u[i : i + 1], v[j : j + 1]
+            merged = {word + a: count for word, count in row[j + 1].items()}
+            for word, count in row[j].items():
+                longer = word + b
+                merged[longer] = merged.get(longer, 0) + count
+            row[j + 1] = merged
+            if len(merged) > 256:
+                require("terms", sum(map(len, row)), f"the shuffle of {len(u)} letters with {len(v)}")
+    return row[-1]
+
+
+def half_shuffle(u: Word, v: Word) -> dict[Word, int]:
+    """The shuffles that end in the last letter of `v`: the integral of `u` against `v`.
+
+    It is zero for an empty `v`, because a constant has no increments.
+    """
+    if not v:
+        return {}
+    return {word + v[-1:]: count for word, count in shuffle(u, v[:-1]).items()}
