@@ -1,0 +1,144 @@
+"""Map and merge: tasks give keyed values, and the workers sum them, one partition of the keys each."""
+
+import json
+import operator
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
+from typing import Any
+
+from taylor.ode.distributed.files import StoreError, canonical
+from taylor.ode.distributed.shards import Section, Shard
+from taylor.ode.distributed.store import MANIFEST, Store
+from taylor.ode.distributed.table import Codec, Table, load, partition_of
+from taylor.ode.distributed.workers import check_executor, gather, is_dask, ordered_map, submit
+
+Producer = Callable[[Any], Iterable[tuple[Any, Any]]]
+
+
+def map_merge(
+    function: Producer,
+    tasks: Iterable[Any],
+    codec: Codec,
+    *,
+    executor: Any = None,
+    store: Store | None = None,
+    stage: str = "result",
+    partitions: int = 8,
+    label: str = "expanding",
+    progress: bool | None = None,
+) -> Table:
+    """The sum by key of the pairs `(key, value)` that `function(task)` yields, without the zeros.
+
+    Values are added in the order of the tasks, so even rounding is the same on every executor. A
+    worker holds one task's output, or one partition, at a time.
+
+    Parameters
+    ----------
+    function
+        Pure, and able to pickle. Bind what all tasks share with `functools.partial`.
+    tasks
+        They must not depend on the executor. With a store they must be JSON data, whose digest
+        tells the shards of this division of the work from those of any other.
+    store, stage
+        Where the result is kept. Shards that are there and intact are not computed again.
+    """
+    check_executor(executor)
+    tasks = list(tasks)
+    run = partial(ordered_map, executor=executor, progress=progress)
+    if store is None:
+        produce = partial(_produce, function, codec, partitions)
+        if is_dask(executor):
+            return Table(_on_cluster(executor, produce, tasks, codec, partitions, label, progress), codec)
+        # A plain executor has no way from one worker to another, so the packed sections pass through here.
+        sections = run(produce, tasks, label=label)
+        columns = [[output[index] for output in sections] for index in range(partitions)]
+        return Table(run(partial(_merge, codec), columns, label="merging"), codec)
+
+    store.begin(stage, partitions)
+    parts = store.parts(stage)
+    missing = [(index, part) for index, part in enumerate(parts) if not part.is_intact()]
+    if missing:
+        outputs = store.outputs(stage, tasks)
+        undone = [(task, shard) for task, shard in zip(tasks, outputs, strict=True) if not shard.is_intact()]
+        run(partial(_produce_shard, function, codec, len(parts)), undone, label=label)
+        run(partial(_merge_shard, codec, outputs), missing, label="merging")
+    store.finish(stage)
+    return store.table(codec, stage)
+
+
+def _on_cluster(
+    client: Any,
+    produce: Callable[[Any], list[Section]],
+    tasks: list[Any],
+    codec: Codec,
+    partitions: int,
+    label: str,
+    progress: bool | None,
+) -> list[Section]:
+    """The merged sections, with all that comes before them left on the workers."""
+    outputs = [submit(client, partial(produce, task)) for task in tasks]
+    # Each output reports its end through a number, so that progress costs no transfer.
+    ends = [submit(client, len, output) for output in outputs]
+    merged = []
+    for index in range(partitions):
+        column = client.map(operator.itemgetter(index), outputs, pure=False) if outputs else []
+        merged.append(submit(client, partial(_merge, codec), column))
+    try:
+        list(gather(ends, len(ends), label, progress))
+        return list(gather(merged, partitions, "merging", progress))
+    finally:
+        client.cancel(outputs)
+
+
+def _produce(function: Producer, codec: Codec, partitions: int, task: Any) -> list[Section]:
+    sums: dict[Any, Any] = {}
+    for key, value in function(task):
+        sums[key] = codec.add(sums[key], value) if key in sums else value
+    texts: list[dict[str, str]] = [{} for _ in range(partitions)]
+    while sums:
+        key, value = sums.popitem()
+        if not codec.is_zero(value):
+            text = canonical(key)
+            texts[partition_of(text, partitions)][text] = canonical(codec.encode(value))
+    return [Section.pack(entries) for entries in texts]
+
+
+def _merge(codec: Codec, sources: Sequence[Section | Shard], position: int = 0) -> Section:
+    # A key that occurs once keeps its text and is never decoded.
+    texts: dict[str, str] = {}
+    sums: dict[str, Any] = {}
+    for source in sources:
+        for key, text in load(source, position).unpack().items():
+            if key in texts:
+                sums[key] = codec.decode(json.loads(texts.pop(key)))
+            if key in sums:
+                sums[key] = codec.add(sums[key], codec.decode(json.loads(text)))
+            else:
+                texts[key] = text
+    while sums:
+        key, value = sums.popitem()
+        if not codec.is_zero(value):
+            texts[key] = canonical(codec.encode(value))
+    return Section.pack(texts)
+
+
+def _produce_shard(function: Producer, codec: Codec, partitions: int, job: tuple[Any, Shard]) -> None:
+    task, shard = job
+    if _is_wanted(shard):
+        shard.write(_produce(function, codec, partitions, task))
+
+
+def _merge_shard(codec: Codec, outputs: Sequence[Shard], job: tuple[int, Shard]) -> None:
+    index, shard = job
+    if _is_wanted(shard):
+        shard.write([_merge(codec, outputs, index)])
+
+
+def _is_wanted(shard: Shard) -> bool:
+    """Asked again on the worker, since Dask repeats the finished tasks of a worker that it loses."""
+    if not (shard.path.parent / MANIFEST).is_file():
+        raise StoreError(
+            f"a worker cannot see the store {shard.path.parent}; "
+            "put it on a file system that the caller and every worker mount at the same path"
+        )
+    return not shard.is_intact()
