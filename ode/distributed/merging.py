@@ -10,7 +10,7 @@ from taylor.ode.distributed.files import StoreError, canonical
 from taylor.ode.distributed.shards import Section, Shard
 from taylor.ode.distributed.store import MANIFEST, Store
 from taylor.ode.distributed.table import Codec, Table, load, partition_of
-from taylor.ode.distributed.workers import check_executor, gather, is_dask, ordered_map, submit
+from taylor.ode.distributed.workers import abandon, check_executor, gather, is_dask, ordered_map, submit
 
 Producer = Callable[[Any], Iterable[tuple[Any, Any]]]
 
@@ -79,15 +79,18 @@ def _on_cluster(
     outputs = [submit(client, partial(produce, task)) for task in tasks]
     # Each output reports its end through a number, so that progress costs no transfer.
     ends = [submit(client, len, output) for output in outputs]
-    merged = []
+    merged, pieces = [], []
     for index in range(partitions):
         column = client.map(operator.itemgetter(index), outputs, pure=False) if outputs else []
         merged.append(submit(client, partial(_merge, codec), column))
+        pieces += column
+    # Unheld, an output leaves the workers' memory as soon as it is split, and a piece once it is merged.
+    abandon([*outputs, *pieces])
     try:
         list(gather(ends, len(ends), label, progress))
         return list(gather(merged, partitions, "merging", progress))
     finally:
-        client.cancel(outputs)
+        abandon(merged)
 
 
 def _produce(function: Producer, codec: Codec, partitions: int, task: Any) -> list[Section]:

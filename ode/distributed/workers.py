@@ -50,8 +50,14 @@ def gather(futures: Iterable[Any], total: int, label: str, progress: bool | None
         error.add_note("A worker died. Run again with a new executor; a store keeps the finished shards.")
         raise
     finally:
-        for future in pending:
-            future.cancel()
+        abandon(pending)
+
+
+def abandon(futures: Iterable[Any]) -> None:
+    """Give up work that may not have run yet."""
+    for future in futures:
+        # Dask drops what nobody wants. Its own cancel trips the scheduler on released dependents.
+        getattr(future, "release", future.cancel)()
 
 
 def ordered_map(
