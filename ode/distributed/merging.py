@@ -9,7 +9,7 @@ from typing import Any
 from taylor.ode.distributed.files import StoreError, canonical
 from taylor.ode.distributed.shards import Section, Shard
 from taylor.ode.distributed.store import MANIFEST, Store
-from taylor.ode.distributed.table import Codec, Table, load, partition_of
+from taylor.ode.distributed.table import Codec, Table, load
 from taylor.ode.distributed.workers import abandon, check_executor, gather, is_dask, ordered_map, submit
 
 Producer = Callable[[Any], Iterable[tuple[Any, Any]]]
@@ -45,8 +45,8 @@ def map_merge(
     check_executor(executor)
     tasks = list(tasks)
     run = partial(ordered_map, executor=executor, progress=progress)
+    produce = partial(_produce, function, codec, partitions)
     if store is None:
-        produce = partial(_produce, function, codec, partitions)
         if is_dask(executor):
             return Table(_on_cluster(executor, produce, tasks, codec, partitions, label, progress), codec)
         # A plain executor has no way from one worker to another, so the packed sections pass through here.
@@ -54,16 +54,39 @@ def map_merge(
         columns = [[output[index] for output in sections] for index in range(partitions)]
         return Table(run(partial(_merge, codec), columns, label="merging"), codec)
 
-    store.begin(stage, partitions)
-    parts = store.parts(stage)
-    missing = [(index, part) for index, part in enumerate(parts) if not part.is_intact()]
+    missing = _undone(enumerate(store.begin(stage, partitions)))
     if missing:
         outputs = store.outputs(stage, tasks)
-        undone = [(task, shard) for task, shard in zip(tasks, outputs, strict=True) if not shard.is_intact()]
-        run(partial(_produce_shard, function, codec, len(parts)), undone, label=label)
-        run(partial(_merge_shard, codec, outputs), missing, label="merging")
+        run(partial(_write_shard, produce), _undone(zip(tasks, outputs, strict=True)), label=label)
+        run(partial(_write_shard, partial(_merged_partition, codec, outputs)), missing, label="merging")
     store.finish(stage)
     return store.table(codec, stage)
+
+
+def map_partitions(
+    function: Producer,
+    partitions: int,
+    codec: Codec,
+    *,
+    executor: Any = None,
+    store: Store | None = None,
+    stage: str = "result",
+    label: str = "expanding",
+    progress: bool | None = None,
+) -> Table:
+    """`map_merge` for work that needs no merge: `function(i)` yields all of partition i, and no more."""
+    check_executor(executor)
+    run = partial(ordered_map, executor=executor, label=label, progress=progress)
+    whole = partial(_whole_partition, function, codec, partitions)
+    if store is None:
+        return Table([section for (section,) in run(whole, range(partitions))], codec)
+    run(partial(_write_shard, whole), _undone(enumerate(store.begin(stage, partitions))))
+    store.finish(stage)
+    return store.table(codec, stage)
+
+
+def _undone(jobs: Iterable[tuple[Any, Shard]]) -> list[tuple[Any, Shard]]:
+    return [(task, shard) for task, shard in jobs if not shard.is_intact()]
 
 
 def _on_cluster(
@@ -101,8 +124,7 @@ def _produce(function: Producer, codec: Codec, partitions: int, task: Any) -> li
     while sums:
         key, value = sums.popitem()
         if not codec.is_zero(value):
-            text = canonical(key)
-            texts[partition_of(text, partitions)][text] = canonical(codec.encode(value))
+            texts[codec.partition(key, partitions)][canonical(key)] = canonical(codec.encode(value))
     return [Section.pack(entries) for entries in texts]
 
 
@@ -125,23 +147,28 @@ def _merge(codec: Codec, sources: Sequence[Section | Shard], position: int = 0) 
     return Section.pack(texts)
 
 
-def _produce_shard(function: Producer, codec: Codec, partitions: int, job: tuple[Any, Shard]) -> None:
+def _merged_partition(codec: Codec, outputs: Sequence[Shard], index: int) -> list[Section]:
+    return [_merge(codec, outputs, index)]
+
+
+def _whole_partition(function: Producer, codec: Codec, partitions: int, index: int) -> list[Section]:
+    texts = {}
+    for key, value in function(index):
+        text = canonical(key)
+        if text in texts or codec.partition(key, partitions) != index:
+            raise ValueError(f"task {index} gave the key {key!r} twice, or it belongs to another partition")
+        if not codec.is_zero(value):
+            texts[text] = canonical(codec.encode(value))
+    return [Section.pack(texts)]
+
+
+def _write_shard(compute: Callable[[Any], list[Section]], job: tuple[Any, Shard]) -> None:
     task, shard = job
-    if _is_wanted(shard):
-        shard.write(_produce(function, codec, partitions, task))
-
-
-def _merge_shard(codec: Codec, outputs: Sequence[Shard], job: tuple[int, Shard]) -> None:
-    index, shard = job
-    if _is_wanted(shard):
-        shard.write([_merge(codec, outputs, index)])
-
-
-def _is_wanted(shard: Shard) -> bool:
-    """Asked again on the worker, since Dask repeats the finished tasks of a worker that it loses."""
     if not (shard.path.parent / MANIFEST).is_file():
         raise StoreError(
             f"a worker cannot see the store {shard.path.parent}; "
             "put it on a file system that the caller and every worker mount at the same path"
         )
-    return not shard.is_intact()
+    # Checked again here, since Dask repeats the finished tasks of a worker that it loses.
+    if not shard.is_intact():
+        shard.write(compute(task))

@@ -83,17 +83,23 @@ class Store:
             raise StoreError(
                 f"the store {self.folder} is unfinished; run the computation again on it to continue"
             )
-        return Table(self.parts(stage), codec)
+        return Table(self._parts(stage), codec)
 
-    def begin(self, stage: str, partitions: int) -> None:
-        """Record a stage. One that is there already keeps its number of partitions."""
+    def begin(self, stage: str, partitions: int) -> list[Shard]:
+        """Record a stage, and give the shards that its result is to have."""
         if not re.fullmatch(_STAGE, stage):
             raise ValueError(f"a stage is named in lower-case letters, digits and underscores, not {stage!r}")
-        if stage not in self._stages:
+        recorded = self._stages.get(stage)
+        if recorded is None:
             self._save({**self._stages, stage: {"complete": False, "partitions": partitions}})
+        elif recorded["partitions"] != partitions:
+            raise StoreError(
+                f"the store {self.folder} was begun with {recorded['partitions']} partitions, and this run "
+                f"has {partitions}; repeat the first call exactly, or compute into a new folder"
+            )
+        return self._parts(stage)
 
-    def parts(self, stage: str) -> list[Shard]:
-        """The shards of a stage's result, one for each partition."""
+    def _parts(self, stage: str) -> list[Shard]:
         return self._shards(stage, "part", self._stages[stage]["partitions"], None)
 
     def outputs(self, stage: str, tasks: list[Any]) -> list[Shard]:

@@ -15,7 +15,7 @@ _CACHED_ENTRIES = 20_000
 
 
 class Codec:
-    """How values add, and how they are written as JSON data. As it stands it serves for integers.
+    """How values add and are written as JSON data, and where keys belong. This one serves for integers.
 
     A subclass must pickle, since it travels to the workers; the values themselves need not.
     """
@@ -36,10 +36,9 @@ class Codec:
         """Whether an entry with this value is left out."""
         return bool(value == 0)
 
-
-def partition_of(key_text: str, partitions: int) -> int:
-    """Where a key belongs. Python's own hash differs from one process to the next."""
-    return zlib.crc32(key_text.encode()) % partitions
+    def partition(self, key: Any, partitions: int) -> int:
+        """Where a key belongs. Python's own hash would differ from one process to the next."""
+        return zlib.crc32(canonical(key).encode()) % partitions
 
 
 def load(part: Section | Shard, position: int = 0) -> Section:
@@ -101,7 +100,7 @@ class Table(Mapping[Any, Any]):
 
     def __getitem__(self, key: Any) -> Any:
         text = canonical(key)
-        index = partition_of(text, len(self.parts))
+        index = self.codec.partition(key, len(self.parts))
         texts = self._unpacked.get(index)
         if texts is None:
             texts = load(self.parts[index]).unpack()
