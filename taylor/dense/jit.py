@@ -11,6 +11,8 @@ from typing import Any
 import numba
 from numba.core import event
 
+from taylor.progress import watched
+
 
 def jit(function: Callable[..., Any] | None = None, /, **options: Any) -> Any:
     """`numba.njit`, as `@jit` or `@jit(inline="always")`: cached, free of the GIL, with IEEE division.
@@ -50,7 +52,7 @@ def announcing(what: str, enabled: bool | None = None) -> Iterator[None]:
     By default it speaks only on a terminal or in a notebook.
     """
     if enabled is None:
-        enabled = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
+        enabled = watched()
     message = f"lazy-taylor: compiling {what}; later runs reuse the result" if enabled else ""
     with event.install_listener("numba:compile", _Notice(message)):
         yield
