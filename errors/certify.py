@@ -1,0 +1,139 @@
+"""`certify`: checks what is asked, and chooses the method, the precision and the order."""
+
+from fractions import Fraction
+from operator import index
+from typing import Any
+
+import numpy as np
+from flint import arb
+
+from taylor.cotensor.reading import read
+from taylor.definition.space import Space
+from taylor.errors.box import covering
+from taylor.errors.choosing import Certifier
+from taylor.errors.rounding import ends, rational
+from taylor.errors.tube import Tube
+from taylor.exceptions import DomainError
+from taylor.linking import prepare
+from taylor.rings import balls
+from taylor.rings.precision import checked_bits
+from taylor.series import Series
+
+_METHODS = ("auto", "majorant", "lagrange")
+
+
+def certify(
+    f: Series,
+    radius: Any,
+    *,
+    order: int | None = None,
+    tol: Any = None,
+    method: str = "auto",
+    bits: int | None = None,
+) -> Tube:
+    """A Taylor polynomial of `f` with a proved bound of its error on the box `abs(x - at) <= radius`.
+
+    The definition of `f` is read again in balls, whatever its own ring, so rounding is counted.
+
+    Parameters
+    ----------
+    f
+        An expression, or the solution of recursive, implicit or differential equations.
+    radius
+        A number, or one for each variable.
+    order
+        The total degree of the polynomial.
+    tol
+        In place of `order`: the error to be met, by an order that is about as low as can be.
+    method
+        "majorant" proves that the series converges and comes within a few percent of the true error.
+        "lagrange" is the method of the Taylor paper: coarser, and not for partial differential equations,
+        but it needs no convergence. "auto" takes the tighter proof.
+    bits
+        A fixed working precision. By default it is raised until rounding no longer matters.
+
+    Returns
+    -------
+    Tube
+
+    Raises
+    ------
+    CertificationError
+        Where there is no proof. The message says why, and which radius would work.
+    LimitError
+        If the polynomial itself is past the limits.
+
+    Examples
+    --------
+    >>> from taylor import fix, sin, variables
+    >>> from taylor.errors import certify
+    >>> x = variables("x")
+    >>> tangent = fix(lambda y: (1 + y * y).integrate(x))
+    >>> certify(tangent, radius=1, tol=1e-10).order
+    51
+    >>> certify(tangent, radius=1.6, order=20)
+    Traceback (most recent call last):
+    taylor.exceptions.CertificationError: no proof of convergence on radius 1.6: ... about 1.57; ...
+    >>> x, t = variables("x t")
+    >>> heat = fix(lambda u: sin(x) + u.diff(x, 2).integrate(t))
+    >>> certify(heat, radius=(3, 1), order=25).error < 1e-11
+    True
+    """
+    if not isinstance(f, Series):
+        raise TypeError(
+            f"certify takes one Series, not {type(f).__name__}; certify the parts of a system one by one, "
+            "and wrap a number in constant(...)"
+        )
+    if method not in _METHODS:
+        raise ValueError(f"method must be one of {', '.join(map(repr, _METHODS))}, not {method!r}")
+    fixed = None if bits is None else checked_bits(bits)
+    request = _request(order, tol)
+    space = prepare(f.definition).readable
+    certifier = Certifier(f.definition, covering(space, _radii(radius, space)), method, fixed)
+
+    def refine(order: Any, tol: Any) -> Tube:
+        return certifier.tube(_request(order, tol), refine)
+
+    return certifier.tube(request, refine)
+
+
+def _request(order: Any, tol: Any) -> int | Fraction:
+    """The order, as an int, or the tolerance, as a Fraction."""
+    if (order is None) == (tol is None):
+        raise ValueError("give either order, as in order=10, or tol, as in tol=1e-12, but not both")
+    if tol is not None:
+        tolerance = rational(tol)
+        if tolerance <= 0:
+            raise ValueError(f"tol must be above 0, not {tol}")
+        return tolerance
+    try:
+        order = index(order)
+    except TypeError:
+        raise TypeError(f"order must be an integer, not {order!r}") from None
+    if order < 0:
+        raise ValueError(f"order must be at least 0, not {order}")
+    return int(order)
+
+
+def _radii(radius: Any, space: Space) -> tuple[Fraction, ...]:
+    several = isinstance(radius, list | tuple) or (isinstance(radius, np.ndarray) and radius.ndim > 0)
+    given = list(radius) if several else [radius] * len(space.names)
+    if len(given) != len(space.names):
+        raise DomainError(f"give one radius, or one for each of {', '.join(space.names)}, not {len(given)}")
+    radii = tuple(map(_radius, given))
+    if min(radii) < 0:
+        raise DomainError(f"a radius must be at least 0, not {radius}")
+    return radii
+
+
+def _radius(value: Any) -> Fraction:
+    """A rational at least as large as a number, a ball, or a constant such as `pi / 2`."""
+    if isinstance(value, Series):
+        space = prepare(value.definition)
+        if space.names:
+            raise TypeError(f"a radius is a number, not a series in {', '.join(space.names)}")
+        value = read(value.definition, space.readable.over(balls(128))).at((0,))
+    if isinstance(value, arb) and value.is_finite():
+        high = ends(value)[1]
+        return high + abs(high) / 2**100  # so that a finer ball around the same number is still inside
+    return rational(value[()] if isinstance(value, np.ndarray) else value)
