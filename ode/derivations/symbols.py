@@ -1,0 +1,52 @@
+"""Noncommuting symbols for vector fields."""
+
+import numbers
+import re
+from typing import Any
+
+from taylor.algebras.combination import Algebra
+from taylor.algebras.free import Operator
+from taylor.rings.symbolic import SYMBOLIC
+
+# The coefficient ring of series whose coefficients are polynomials in the symbols.
+OPERATORS = Algebra(Operator, SYMBOLIC, commutative=False)
+
+
+def operators(names: str) -> Any:
+    """Noncommuting symbols: an `Operator` for one name, and a tuple for several.
+
+    Examples
+    --------
+    >>> from taylor.ode.derivations import operators
+    >>> e1, e2 = operators("E1 E2")
+    >>> (e1 + e2) * (e1 - e2)
+    E1*E1 - E1*E2 + E2*E1 - E2*E2
+    """
+    if not isinstance(names, str):
+        raise TypeError(f"names must be one string, such as 'E1 E2', not {names!r}")
+    found = names.replace(",", " ").split()
+    if not found or len(set(found)) < len(found) or not all(re.fullmatch(r"(?!\d)\w+", x) for x in found):
+        raise ValueError(f"names must be distinct identifiers, such as 'E1 E2', not {names!r}")
+    symbols = tuple(Operator({(name,): 1}) for name in found)
+    return symbols[0] if len(symbols) == 1 else symbols
+
+
+def bracket(p: Any, q: Any) -> Any:
+    """The commutator `p*q - q*p`, of operators, sums of trees or series.
+
+    Examples
+    --------
+    >>> from taylor.ode.derivations import bracket, operators
+    >>> bracket(*operators("E1 E2"))
+    E1*E2 - E2*E1
+    """
+    return p * q - q * p
+
+
+def as_operator(p: Any) -> Operator:
+    """An operator, or a scalar as that multiple of the identity."""
+    if isinstance(p, Operator):
+        return p
+    if isinstance(p, numbers.Number) or getattr(p, "is_commutative", False) is True:
+        return Operator({(): p})
+    raise TypeError(f"expected a polynomial in the symbols that operators('E1 E2') makes, not {p!r}")
