@@ -38,6 +38,7 @@ class Ring(ABC):
 
     commutative: bool = True
     scalars: "Ring | None" = None
+    polynomials: Any = None  # FLINT's polynomial type over the ring, for fast products of long series
 
     @abstractmethod
     def convert(self, value: Any) -> Any:
