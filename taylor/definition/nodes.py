@@ -11,6 +11,7 @@ from typing import Any
 
 from taylor.definition.space import ANYWHERE, Space, join
 from taylor.exceptions import CausalityError
+from taylor.rings.exact import exactly
 from taylor.rings.pointwise import Pointwise
 
 # Stages of a node. `linking.prepare` takes a graph through them.
@@ -75,7 +76,7 @@ class Rule(Definition):
     def at(self, exponents: tuple[int, ...]) -> Any:
         """The rule's exact value, computed once for all readings."""
         if exponents not in self.known:
-            self.known[exponents] = self.rule(*exponents)
+            self.known[exponents] = exactly(self.rule(*exponents))
         return self.known[exponents]
 
 
@@ -235,10 +236,13 @@ class Function:
         One per output: its value at a point.
     slopes
         `slopes(arguments, outputs)[k][i]` is the derivative of output k in argument i.
+    recipe
+        The name and parameters from which a stored series makes the function again.
     """
 
     values: tuple[Pointwise, ...]
     slopes: Slopes
+    recipe: tuple[Any, ...]
 
 
 class Call(Definition):
