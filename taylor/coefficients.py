@@ -1,0 +1,90 @@
+"""Reads coefficients for users, from the tape where that pays and from the tree otherwise."""
+
+from math import inf
+from operator import index
+from typing import Any
+
+from taylor import dense, monomials
+from taylor.cotensor.forcing import Cotensor
+from taylor.cotensor.reading import read
+from taylor.definition.graph import reachable
+from taylor.definition.nodes import Definition, follow
+from taylor.definition.space import Space
+from taylor.limits import require
+from taylor.linking import prepare
+from taylor.lock import LOCK
+from taylor.polynomial import Polynomial, checked_exponents
+from taylor.progress import progress
+from taylor.rings import RR
+
+_BYTES_PER_VALUE = 160  # in the tree: a dictionary entry, its path and a small number
+
+
+def natural(value: Any, what: str) -> int:
+    """A user's count or order."""
+    try:
+        number = index(value)
+    except TypeError:
+        raise TypeError(f"{what} must be an integer, not {type(value).__name__}") from None
+    if number < 0:
+        raise ValueError(f"{what} must be at least 0, not {number}")
+    return number
+
+
+def coefficient(node: Definition, indices: tuple[Any, ...]) -> Any:
+    """One coefficient, as users read it."""
+    space = prepare(node)
+    if node.space.names:
+        exponents = checked_exponents(indices, space.names)
+    else:  # a constant fits any number of variables
+        exponents = (sum(checked_exponents(indices, ("x",) * len(indices))),)
+    require("order", sum(exponents), "this coefficient")
+    return space.ring.export(read(node, space).at(exponents))
+
+
+def truncate(node: Definition, order: int) -> Polynomial:
+    """The polynomial of an order."""
+    space = prepare(node)
+    variables = len(space.names)
+    what = f"order {order:,} in {variables} variable{'s' * (variables > 1)}"
+    require("order", order, what)
+    require("coefficients", monomials.count(variables, order), what)
+    with LOCK:
+        values: Any = dense.expand(node, space, order) if space.ring is RR else None
+        if values is None:
+            values = _from_tree(read(node, space), order, what)
+        else:
+            values = _reconciled(values, node, space, order)
+    return Polynomial(space, order, values)
+
+
+def _from_tree(cotensor: Cotensor, order: int, what: str) -> list[Any]:
+    ring, variables = cotensor.space.ring, len(cotensor.space.names)
+    if monomials.count(variables, order) > 1000:
+        supports = [member.support for member in reachable([cotensor])]
+        held = sum(
+            monomials.count(sum(top > 0 for top in s.highs), int(min(order, s.high)))
+            for s in supports
+            if s.high > -inf
+        )
+        require("memory", held * _BYTES_PER_VALUE, what)
+    values = []
+    with ring.context(), progress(monomials.count(variables, order), "coefficients") as bar:
+        for degree in range(order + 1):
+            for exponents in monomials.block(variables, degree):
+                values.append(cotensor.at(exponents))
+                bar.update()
+    return list(map(ring.export, values))
+
+
+def _reconciled(values: Any, node: Definition, space: Space, order: int) -> Any:
+    """The tape's values, except those that the tree has given out already: a coefficient never changes."""
+    cotensor = node.readings.get(space) or follow(node).readings.get(space)
+    if cotensor is None:
+        return values
+    cotensor.recall = dense.stored(node, space)
+    values = values.copy()
+    for exponents, value in cotensor.values.items():
+        if sum(exponents) <= order:
+            values[monomials.rank(exponents)] = RR.export(value)
+    return values

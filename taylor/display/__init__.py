@@ -1,0 +1,1 @@
+"""Printed and drawn forms of series and polynomials."""

@@ -1,0 +1,1 @@
+"""Analytic functions of series, each written once as its differential equation."""

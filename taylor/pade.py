@@ -1,0 +1,125 @@
+"""Pade approximants."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from taylor.cotensor.reading import read
+from taylor.definition.nodes import Definition
+from taylor.display import curves
+from taylor.exceptions import DomainError
+from taylor.limits import require
+from taylor.linking import prepare
+from taylor.polynomial import Polynomial
+from taylor.progress import progress
+from taylor.rings import SYMBOLIC, Ring
+from taylor.rings.balls import Balls
+from taylor.rings.doubles import Doubles
+from taylor.rings.multiprecision import Multiprecision
+from taylor.rings.pointwise import RECIPROCAL
+
+
+@dataclass(frozen=True)
+class Approximant:
+    """A ratio of two `Polynomial`s, called like one. The denominator starts at 1.
+
+    Examples
+    --------
+    >>> from taylor import QQ, exp, variables
+    >>> exp(variables("x", ring=QQ)).pade(1, 1)
+    (1 + 1/2*x) / (1 - 1/2*x)
+    """
+
+    numerator: Polynomial
+    denominator: Polynomial
+
+    def __call__(self, point: Any) -> Any:
+        with self.numerator.space.ring.context():
+            return self.numerator(point) / self.denominator(point)
+
+    def to_sympy(self, *symbols: Any) -> Any:
+        """The SymPy expression; see `Polynomial.to_sympy`.
+
+        Examples
+        --------
+        >>> from taylor import QQ, variables
+        >>> (1 / (1 - variables("x", ring=QQ))).pade(2, 2).to_sympy()
+        1/(1 - x)
+        """
+        return self.numerator.to_sympy(*symbols) / self.denominator.to_sympy(*symbols)
+
+    def plot(self, ax: Any = None, *, radius: Any = 1, span: Any = None, **style: Any) -> Any:
+        """Draw it, as `Polynomial.plot` does.
+
+        Examples
+        --------
+        >>> from taylor import atan, variables
+        >>> ax = atan(variables("x")).pade(5, 4).plot(radius=3)
+        """
+        label = f"Pade [{self.numerator.order}/{self.denominator.order}]"
+        return curves.plot(self, self.numerator.space, label, ax, radius, span, style)
+
+    def __repr__(self) -> str:
+        return f"({self.numerator}) / ({self.denominator})"
+
+    def _repr_latex_(self) -> str:
+        above, below = (part._repr_latex_().strip("$") for part in (self.numerator, self.denominator))
+        return rf"$\frac{{{above}}}{{{below}}}$"
+
+
+def pade(node: Definition, m: int, n: int) -> Approximant:
+    """The p / q of least degree for which q f - p has no terms through degree m + n."""
+    space = prepare(node)
+    ring = space.ring
+    if len(space.names) > 1 or not ring.commutative:
+        raise DomainError("pade needs a commutative series in one variable; compose with a line first")
+    require("order", m + n, "this approximant")
+    require("coefficients", n * n, "this approximant")
+    with ring.context():
+        cotensor = read(node, space)
+        c = [cotensor.at((k,)) for k in range(m + n + 1)]
+        columns = [[c[k - j] if k >= j else ring.zero for k in range(m + 1, m + n + 1)] for j in range(n + 1)]
+        q = _first_dependence(columns, ring)
+        p = [ring.dot(q[: k + 1], c[k::-1][: len(q)]) for k in range(m + 1)]
+        # In a degenerate case p and q share a power of the variable.
+        shift = next(k for k, value in enumerate(q) if not ring.is_zero(value))
+        unit = ring.evaluate(RECIPROCAL, [q[shift]])
+        parts = []
+        for values, order in ((p, m), (q, n)):
+            scaled = [_tidy(ring.multiply(value, unit), ring) for value in values[shift:]]
+            scaled += [ring.zero] * (order + 1 - len(scaled))
+            exported = list(map(ring.export, scaled))
+            parts.append(Polynomial(space, order, exported))
+    return Approximant(*parts)
+
+
+def _tidy(value: Any, ring: Ring) -> Any:
+    return value.cancel() if ring is SYMBOLIC else value
+
+
+def _first_dependence(columns: list[list[Any]], ring: Ring) -> list[Any]:
+    """Weights that combine the fewest leading columns to zero. There is one more column than rows."""
+    rows = len(columns[0])
+    reduced: list[tuple[int, list[Any]]] = []
+    with progress(len(columns), "Pade") as bar:
+        for j, column in enumerate(columns):
+            # The weights ride below the column, so that one elimination serves both.
+            vector = [*column, *(ring.one if k == j else ring.zero for k in range(len(columns)))]
+            for row, other in reduced:
+                factor = ring.scale(vector[row], -1, 1)
+                vector = [
+                    _tidy(ring.add(a, ring.multiply(factor, b)), ring)
+                    for a, b in zip(vector, other, strict=True)
+                ]
+                vector[row] = ring.zero
+            usable = [row for row in range(rows) if not ring.is_zero(vector[row])]
+            if not usable:
+                return vector[rows : rows + j + 1]
+            if isinstance(ring, Doubles | Multiprecision | Balls):
+                sizes = {
+                    k: abs(vector[k]).lower() if isinstance(ring, Balls) else abs(vector[k]) for k in usable
+                }
+                usable.sort(key=sizes.__getitem__, reverse=True)
+            unit = ring.evaluate(RECIPROCAL, [vector[usable[0]]])
+            reduced.append((usable[0], [ring.multiply(value, unit) for value in vector]))
+            bar.update()
+    raise AssertionError("more columns than rows are dependent")

@@ -1,0 +1,1 @@
+"""Operations that work on a definition itself: cancellation, substitution, differentiation, inversion."""

@@ -1,0 +1,53 @@
+"""A definition as a SymPy expression, where it is one."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from taylor.definition import nodes
+from taylor.definition.graph import reachable
+from taylor.definition.nodes import Definition
+from taylor.exceptions import DomainError
+from taylor.rings import SYMBOLIC
+
+_LARGEST = 5000  # operations, with shared parts counted each time: SymPy's algorithms walk them so
+
+
+def closed_form(root: Definition, offsets: Mapping[str, Any]) -> Any:
+    """The expression, given one for each `x - at`. `DomainError` for a recursion, an integral or a rule."""
+    forms: dict[Definition, Any] = {}
+    sizes: dict[Definition, int] = {}
+    for node in reachable([root]):
+        sizes[node] = 1 + sum(sizes.get(operand, _LARGEST) for operand in node.operands)
+        if sizes[node] > _LARGEST:
+            raise _no_form()
+        forms[node] = _form(node, [forms[operand] for operand in node.operands], offsets)
+    return forms[root]
+
+
+def _form(node: Definition, parts: list[Any], offsets: Mapping[str, Any]) -> Any:
+    match node:
+        case nodes.Constant(value):
+            return SYMBOLIC.convert(value)
+        case nodes.Offset(name):
+            return offsets[name]
+        case nodes.Sum():
+            return parts[0] + parts[1]
+        case nodes.Product():
+            return parts[0] * parts[1]
+        case nodes.Quotient():
+            return parts[0] / parts[1]
+        case nodes.Scale(_, factor):
+            return parts[0] * SYMBOLIC.convert(factor)
+        case nodes.Lift(_, name):
+            return parts[0] * offsets[name]
+        case nodes.Derivative(_, name):
+            return parts[0].diff(*offsets[name].free_symbols)
+        case nodes.Reference():
+            return parts[0]
+        case nodes.Call(function, index) if function.values[index].symbolic is not None:
+            return function.values[index].expression(parts)
+    raise _no_form()
+
+
+def _no_form() -> DomainError:
+    return DomainError("this series has no closed form of moderate size; use f.truncate(order).to_sympy()")
