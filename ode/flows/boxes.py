@@ -1,0 +1,121 @@
+"""Covers a box of initial values with pieces, bisecting those that fail or that loosen the hull (S4)."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from taylor.ode.distributed.workers import ordered_map
+from taylor.ode.flows.chain import Chain, Problem, begin, extend, look
+from taylor.ode.flows.doubles import NOTHING
+from taylor.ode.flows.layout import GENERATORS, HI, HULL
+
+_CHECKS = 8  # times at which the hull is judged
+_EXCESS = 0.015  # of its width: how far a piece may reach past the solutions that are known to exist
+_EFFORT = 200  # batches of steps, a few seconds, after which a proved hull is tightened no further
+_TASK = 8  # pieces that go to a worker together
+
+
+@dataclass(frozen=True)
+class _Piece:
+    """A chain and, at each time of judgement, its centres, linear spreads and hull radii."""
+
+    chain: Chain
+    profile: np.ndarray | None
+
+
+def cover(
+    problem: Problem, chains: tuple[Chain, ...], goal: float, executor: Any, tick: Callable[[float], None]
+) -> tuple[Chain, ...]:
+    """Chains towards `goal` whose boxes cover those of `chains`. `tick` hears of each piece done."""
+    settings = problem.settings
+    pieces: list[_Piece] = []
+    waiting, spent, doomed = list(chains), 0, False
+    while waiting:
+        done = _run_all(problem, waiting, goal, executor, tick)
+        pieces += done
+        spent += sum(len(piece.chain.times) for piece in done)
+        failed = [piece for piece in pieces if piece.chain.failure is not None]
+        if failed:
+            failed.sort(key=lambda piece: -abs(goal - piece.chain.end))
+            if not all(piece.chain.failure and piece.chain.failure.splittable for piece in failed):
+                break
+            doomed = doomed or _centre_fails(problem, failed[0].chain, goal)
+            # Where a solution itself ends, a few bisections only bring the proved part closer to that.
+            chosen = failed[:2] if doomed else failed
+            allowed = min(settings.max_pieces, len(chains) + 24) if doomed else settings.max_pieces
+            affordable = spent < settings.max_steps
+        else:
+            chosen, allowed = _loose(problem, pieces), settings.max_pieces
+            effort = _EFFORT * (4 if settings.multiprecision else problem.batch)
+            affordable = spent < min(effort, settings.max_steps)
+        chosen = chosen[: max(0, allowed - len(pieces))] if affordable else []
+        waiting = [half for piece in chosen for half in bisect(problem, piece.chain)]
+        replaced = set(map(id, chosen))
+        pieces = [piece for piece in pieces if id(piece) not in replaced]
+    return tuple(piece.chain for piece in pieces)
+
+
+def bisect(problem: Problem, chain: Chain) -> list[Chain]:
+    """The two halves of a chain's box, not yet stepped, cut across the side that spreads the most."""
+    n = len(chain.box)
+    spreads = np.abs(chain.sets[:, :, GENERATORS + n :])
+    sizes = (np.abs(chain.sets[:, :, HI]) + spreads.sum(axis=2)).max(axis=0) + 1e-300
+    side = problem.uncertain[int((spreads / sizes[:, None]).sum(axis=(0, 1)).argmax())]
+    middle, radius = chain.box[side]
+    halves = [(middle - radius / 2, radius / 2), (middle + radius / 2, radius / 2)]
+    return [begin(problem, (*chain.box[:side], half, *chain.box[side + 1 :])) for half in halves]
+
+
+def _run_all(
+    problem: Problem, chains: list[Chain], goal: float, executor: Any, tick: Callable[[float], None]
+) -> list[_Piece]:
+    if executor is None or len(chains) == 1:
+        pieces = []
+        for chain in chains:
+            pieces += _run(problem, goal, [chain])
+            tick(1)
+        return pieces
+    size = min(_TASK, -(-len(chains) // _TASK))
+    tasks = [chains[first : first + size] for first in range(0, len(chains), size)]
+    results = ordered_map(partial(_run, problem, goal), tasks, executor=executor, progress=False)
+    tick(len(chains))
+    return [piece for result in results for piece in result]
+
+
+def _run(problem: Problem, goal: float, chains: list[Chain]) -> list[_Piece]:
+    pieces = []
+    for chain in chains:
+        chain = replace(chain, failure=None) if chain.end == goal else extend(problem, chain, goal)
+        profile = None
+        if chain.failure is None:
+            when = np.zeros((_CHECKS, 3))
+            when[:, HI] = np.linspace(chain.times[0, HI], goal, _CHECKS + 1)[1:]
+            sets = look(problem, chain, when)
+            linear = np.abs(sets[:, :, GENERATORS + len(chain.box) :]).sum(axis=2)
+            profile = np.stack([sets[:, :, HI], linear, sets[:, :, HULL]])
+        pieces.append(_Piece(chain, profile))
+    return pieces
+
+
+def _centre_fails(problem: Problem, chain: Chain, goal: float) -> bool:
+    point = tuple((middle, NOTHING) for middle, _ in chain.box)
+    return extend(problem, begin(problem, point), goal).failure is not None
+
+
+def _loose(problem: Problem, pieces: list[_Piece]) -> list[_Piece]:
+    """The pieces that overestimate the hull noticeably, the worst first."""
+    centres, linear, radii = np.stack(
+        [piece.profile for piece in pieces if piece.profile is not None], axis=1
+    )
+    errors = radii - linear
+    attained = np.maximum(linear - errors, 0.0)  # some solution from a corner gets at least this far
+    upper, lower = (centres + attained).max(axis=0), (centres - attained).min(axis=0)
+    widths = upper - lower
+    noise = 1e4 * max(problem.settings.tolerance, 1e-18) * np.abs(centres).max(axis=(0, 1)) + 1e-250
+    allowed = _EXCESS * (widths + 1e-3 * widths.max(axis=0)) + noise
+    excess = np.maximum(np.maximum(centres + radii - upper, lower - centres + radii), errors / 4)
+    scores = (excess / allowed).max(axis=(1, 2))
+    return [pieces[i] for i in np.argsort(-scores, kind="stable") if scores[i] > 1]

@@ -1,0 +1,207 @@
+"""A chain of certified steps from one box of initial values."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+import numpy as np
+from flint import arb
+
+from taylor.errors.rounding import float_above
+from taylor.exceptions import CertificationError, DomainError, LimitError
+from taylor.limits import require
+from taylor.ode.flows import layout
+from taylor.ode.flows.diagnosis import Failure, diagnose, stiffness
+from taylor.ode.flows.doubles import NOTHING, Exact, as_arb, join, split
+from taylor.ode.flows.kernels.steps import advance, sample
+from taylor.ode.flows.layout import GENERATORS, HI, HULL, LO, RAD, Machine
+from taylor.ode.flows.machine import new_machine, run
+from taylor.ode.flows.multiprecision import Centre, sharpen
+from taylor.ode.flows.settings import Settings
+from taylor.ode.flows.tape import Tape
+from taylor.rings.precision import precision
+
+
+@dataclass(frozen=True)
+class Problem:
+    """What all pieces of a flow share. The states listed in `uncertain` span the box."""
+
+    tape: Tape
+    settings: Settings
+    start: Exact
+    uncertain: tuple[int, ...]
+    quiet: bool
+
+    @property
+    def batch(self) -> int:
+        """How many steps take some hundredths of a second: Python hears Ctrl-C only between batches."""
+        code, settings = self.tape.code, self.settings
+        width = sum(1 if term else settings.order // 2 for term in code.terms[:, layout.SCALAR].tolist())
+        cost = (width + 4 * code.varying) * settings.order * (2 + code.n) + 8 * code.n**3
+        return max(1, min(1024, 10**8 // cost))
+
+
+@dataclass(frozen=True)
+class Chain:
+    """At `times[k]` every solution from `box` lies in `sets[k]` (F1); between them, `look` finds it."""
+
+    box: tuple[Exact, ...]
+    times: np.ndarray
+    sets: np.ndarray
+    centres: tuple[Centre, ...] | None  # in multiprecision, the exact centres that `sets` only enclose
+    proposal: float = np.inf
+    peak: float = 0.0
+    failure: Failure | None = None
+
+    @property
+    def end(self) -> float:
+        """The last time that is proved."""
+        return float(self.times[-1, HI])
+
+
+def begin(problem: Problem, box: tuple[Exact, ...]) -> Chain:
+    """The chain of no steps."""
+    n, exactly_centred = len(box), problem.settings.multiprecision
+    state = np.zeros((n, GENERATORS + n + len(problem.uncertain)))
+    for i, (middle, radius) in enumerate(box):
+        hi, lo, error = split(middle)
+        state[i, :HULL] = hi, lo, error if exactly_centred else 0.0
+        if radius or error:
+            column = n + problem.uncertain.index(i) if i in problem.uncertain else i
+            state[i, HULL] = float_above(radius if exactly_centred else radius + Fraction(error))
+            state[i, GENERATORS + column] = state[i, HULL]
+    centres = (tuple(middle for middle, _ in box),) if exactly_centred else None
+    return Chain(box, np.array([split(*problem.start)]), state[None], centres)
+
+
+def extend(problem: Problem, chain: Chain, goal: float, tick: Callable[[float], None] | None = None) -> Chain:
+    """The chain continued to `goal`, or as far as there is a proof. `tick` hears each gain in time."""
+    tape, settings = problem.tape, problem.settings
+    machine = new_machine(tape, settings)
+    machine.control[layout.PROPOSAL], machine.control[layout.PEAK] = chain.proposal, chain.peak
+    times, sets = [chain.times], [chain.sets]
+    centres = None if chain.centres is None else list(chain.centres)
+    batch = problem.batch if centres is None else 1
+    taken, status, failure = 0, layout.PAUSED, None
+    next_check = settings.max_steps // 50
+    while status == layout.PAUSED and failure is None:
+        room = min(batch, settings.max_steps - taken) + 1
+        new_times, new_sets = np.empty((room, 3)), np.empty((room, *chain.sets.shape[1:]))
+        new_times[0], new_sets[0] = times[-1][-1], sets[-1][-1]
+        status = run(advance, tape, machine, new_times, new_sets, goal, quiet=problem.quiet)
+        steps = int(machine.report[layout.POSITION])
+        if steps and centres is not None:
+            start = problem.start if len(centres) == 1 else (Fraction(new_times[0, HI]), NOTHING)
+            end = (Fraction(new_times[1, HI]), NOTHING)
+            centre = _sharpen(problem, machine, start, end, centres[-1], *new_sets)
+            if centre is None:
+                steps, status = 0, layout.WIDE
+            else:
+                centres.append(centre)
+        if steps:
+            taken += steps
+            times.append(new_times[1 : steps + 1])
+            sets.append(new_sets[1 : steps + 1])
+            if tick is not None:
+                tick(abs(new_times[steps, HI] - new_times[0, HI]))
+        if status == layout.PAUSED:
+            failure = _exhausted(problem, taken, new_sets[0].nbytes)
+            if taken >= next_check or failure is not None:
+                next_check *= 2
+                left = settings.max_steps - taken
+                failure = (
+                    stiffness(machine, np.concatenate(times), np.concatenate(sets), goal, left) or failure
+                )
+    proposal, peak = machine.control[[layout.PROPOSAL, layout.PEAK]].tolist()
+    chain = Chain(
+        chain.box,
+        np.concatenate(times),
+        np.concatenate(sets),
+        None if centres is None else tuple(centres),
+        proposal,
+        peak,
+        failure,
+    )
+    if status in (layout.DONE, layout.PAUSED):
+        return chain
+    return replace(chain, failure=diagnose(tape, machine, status, chain.times, chain.sets))
+
+
+def _sharpen(
+    problem: Problem,
+    machine: Machine,
+    start: Exact,
+    end: Exact,
+    centre: Centre,
+    old: np.ndarray,
+    new: np.ndarray,
+) -> Centre | None:
+    try:
+        return sharpen(problem.tape, machine, problem.settings.bits, start, end, centre, old, new)
+    except DomainError:
+        return None
+
+
+def _exhausted(problem: Problem, taken: int, size: int) -> Failure | None:
+    if taken >= problem.settings.max_steps:
+        cause = f"the budget of {taken:,} steps is spent; raise max_steps or tol, or extend the partial flow"
+        return Failure(cause, splittable=False)
+    try:
+        require("memory", 2 * (taken + 1) * size, f"keeping {taken:,} steps")
+    except LimitError as error:
+        return Failure(str(error), splittable=False)
+    return None
+
+
+def nodes_before(chain: Chain, times: np.ndarray) -> np.ndarray:
+    """For each time the last node that is not past it, or else the first."""
+    sign = -1.0 if chain.end < chain.times[0, HI] else 1.0
+    return np.maximum(np.searchsorted(sign * chain.times[:, HI], sign * times, side="right") - 1, 0)
+
+
+def look(problem: Problem, chain: Chain, when: np.ndarray, machine: Machine | None = None) -> np.ndarray:
+    """Sets whose hulls hold the solutions throughout each ball of time `when[i]`; NaN where unproved."""
+    nodes = nodes_before(chain, when[:, HI])
+    found = chain.sets[nodes]
+    between = np.flatnonzero((when != chain.times[nodes]).any(axis=1) | (when[:, RAD] != 0))
+    if len(between):
+        machine = machine or new_machine(problem.tape, problem.settings)
+        batch = problem.batch
+        for part in (between[first : first + batch] for first in range(0, len(between), batch)):
+            out = np.empty((len(part), *found.shape[1:]))
+            arrays = (chain.times, chain.sets, nodes[part], when[part], out)
+            run(sample, problem.tape, machine, *arrays, quiet=problem.quiet)
+            found[part] = out
+    return found
+
+
+def enclose(problem: Problem, chain: Chain, time: Exact) -> list[arb]:
+    """Balls around the solutions at one time, to the full precision."""
+    when = np.array([split(*time)])
+    machine = new_machine(problem.tape, problem.settings)
+    state = proved(look(problem, chain, when, machine), when)[0]
+    with precision(problem.settings.bits):
+        if chain.centres is None:
+            return [join(*line) for line in state[:, [HI, LO, HULL]].tolist()]
+        node = int(nodes_before(chain, when[:, HI])[0])
+        start = problem.start if node == 0 else (Fraction(chain.times[node, HI]), NOTHING)
+        centre: Centre | None = chain.centres[node]
+        if time != start or time[1]:
+            centre = _sharpen(problem, machine, start, time, chain.centres[node], chain.sets[node], state)
+        if centre is None:
+            raise _unproved(when[0, HI])
+        return [
+            as_arb(middle, Fraction(radius)) for middle, radius in zip(centre, state[:, HULL], strict=True)
+        ]
+
+
+def proved(sets: np.ndarray, when: np.ndarray) -> np.ndarray:
+    """The result of `look`, unless some of it is unproved."""
+    finite = np.isfinite(sets[:, :, :GENERATORS]).all(axis=(1, 2))
+    if not finite.all():
+        raise _unproved(when[np.argmin(finite), HI])
+    return sets
+
+
+def _unproved(time: float) -> CertificationError:
+    return CertificationError(f"no enclosure is proved at t = {time}; ask at one time, not over a wide ball")

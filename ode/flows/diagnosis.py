@@ -1,0 +1,105 @@
+"""Says why a chain stopped. These are best guesses for a message: no bound depends on them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from taylor.ode.flows import layout
+from taylor.ode.flows.layout import GENERATORS, HI, HULL, Machine
+from taylor.ode.flows.tape import Tape
+
+
+@dataclass(frozen=True)
+class Failure:
+    """The cause with its remedy, and whether a smaller box might get further."""
+
+    cause: str
+    splittable: bool = True
+
+
+_WIDE = "the enclosure has grown too wide to go on; use more bits, or narrower initial values"
+_BLOW_UP = "the solution appears to blow up, or to outgrow the doubles; stop earlier, or change variables"
+_DOMAIN = "the solution reaches the edge of the domain of {}, where the field is not analytic; stop earlier"
+
+
+def diagnose(tape: Tape, machine: Machine, status: int, times: np.ndarray, sets: np.ndarray) -> Failure:
+    """The cause of a step that failed after the last of these."""
+    sizes = np.abs(sets[:, :, HI]).max(axis=1)
+    errors = np.abs(sets[-1, :, GENERATORS : GENERATORS + tape.code.n]).max()
+    if status == layout.UNDEFINED:
+        row, kind = tape.code.head[machine.report[layout.INSTRUCTION], :2].tolist()
+        if kind in (layout.PLAIN, layout.EXP, layout.EXPM1, layout.SINH, layout.COSH):
+            return Failure(_BLOW_UP)
+        if len(times) == 1:
+            name = _name(tape, row)
+            return Failure(
+                f"the initial values are not proved to lie in the domain of {name}; start inside it"
+            )
+        if errors < 1e-3 * sizes.max():
+            return Failure(_DOMAIN.format(_name(tape, row)))
+    if sizes[-1] > 1e4 * np.median(sizes[:8]) and sizes[-1] >= sizes.max() and errors < 0.1 * sizes[-1]:
+        return Failure(_BLOW_UP)
+    if status == layout.WIDE or errors > 1e-3 * sizes.max():
+        return Failure(_WIDE)
+    if (row := _nearest_singularity(tape, machine, times, sets)) is not None:
+        return Failure(_DOMAIN.format(_name(tape, row)))
+    if len(times) == 1:
+        return Failure("the step size falls below the spacing of doubles at this time; shift or rescale time")
+    return Failure(_BLOW_UP)
+
+
+def _name(tape: Tape, row: int) -> str:
+    """A function that takes the same argument as this row, rather than the division in its slope."""
+    code = tape.code
+    arguments = {
+        r: code.terms[first, layout.LEFT] for r, _, first, _, _ in code.head.tolist() if r in tape.functions
+    }
+    names = [tape.functions[r].name for r, argument in arguments.items() if argument == arguments[row]]
+    bounded = ("atan2", "asin", "acos", "acosh", "atanh", "log1p")
+    others = [function.name for function in tape.functions.values() if function.name in bounded]
+    singular = [name for name in names if name in ("log", "sqrt", "power")]
+    if tape.functions[row].name != "division":
+        return (
+            others if tape.functions[row].name in ("power", "sqrt") and others else [tape.functions[row].name]
+        )[0]
+    return [*others, *singular, "division"][0]
+
+
+def _nearest_singularity(tape: Tape, machine: Machine, times: np.ndarray, sets: np.ndarray) -> int | None:
+    """The row of a divisor that is about to vanish, of a tangent at its pole, or of an angle at its cut."""
+    code, jets = tape.code, machine.jets[layout.CENTRE]
+    scale, span = jets[code.n, 1, HI], abs(times[-1, HI] - times[0, HI])
+    for row, kind, first, _, _ in code.head.tolist():
+        value = abs(jets[row, 0, HI])
+        if (kind == layout.ATAN2 and value > 3.14) or (kind == layout.TAN and value > 1e4):
+            return row
+        if kind == layout.RECIPROCAL:
+            divisor = code.terms[first, layout.LEFT]
+            size, rate = np.abs(jets[divisor, :2, HI]).tolist()
+            if (
+                size * scale < 1e-3 * span * rate
+                or size < 4 * machine.jets[layout.WHOLE, divisor, 0, layout.RAD]
+            ):
+                return row
+    return None
+
+
+def stiffness(
+    machine: Machine, times: np.ndarray, sets: np.ndarray, goal: float, left: int
+) -> Failure | None:
+    """A failure if a decayed mode holds the step so short that `left` more steps are far too few."""
+    recent = min(100, len(times) - 1)
+    if recent < 20:
+        return None
+    step = abs(times[-1, HI] - times[-1 - recent, HI]) / recent
+    decay = -np.log(max(np.abs(np.linalg.eigvals(machine.jacobian[0])).min(), 1e-300))
+    motion = np.abs(np.diff(sets[-1 - recent :, :, HI], axis=0)).max()
+    size = np.abs(sets[:, :, HI]).max() + sets[0, :, HULL].max()
+    if decay > 0.2 and motion <= 1e-3 * size and abs(goal - times[-1, HI]) > 4 * left * step:
+        return Failure(
+            f"the equation is stiff: a mode that decays at rate {decay / step:.2g} holds the step at {step:.2g}, "
+            f"so about {abs(goal - times[-1, HI]) / step:.2g} more steps are needed; raise max_steps, or "
+            "eliminate the fast variable",
+            splittable=False,
+        )
+    return None

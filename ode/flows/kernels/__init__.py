@@ -1,0 +1,1 @@
+"""The compiled ball kernels. Importing any module here imports Numba."""

@@ -1,0 +1,75 @@
+"""The arrays that Python and the kernels share, and the meaning of their columns."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+# An instruction: its row, its kind, its range of terms, and whether the row is read before it is written.
+TARGET, KIND, FIRST, STOP, FEEDBACK = range(5)
+
+# With u the sum of its terms, coefficient k of a row is u_k, k u_k, u_k / k, u_k (k > 0) or scale u_(k-1) / k.
+PLAIN, THETA, THETA_INVERSE, DROP, INTEGRAL = range(5)
+
+# The other kinds apply a function to the constant terms of the left rows of their terms. Arb does FOREIGN.
+(FOREIGN, RECIPROCAL, POWER, EVEN_POWER, ODD_POWER, EXP, EXPM1, LOG, LOG1P, SIN, COS, TAN) = range(5, 17)
+(ASIN, ACOS, ATAN, ATAN2, SINH, COSH, TANH, ASINH, ACOSH, ATANH, ERF) = range(17, 28)
+
+# A term, plus or minus left * right. LOW is 1 if that row has no constant term; SCALAR if left has no other.
+LEFT, RIGHT, NEGATED, LEFT_LOW, RIGHT_LOW, SCALAR = range(6)
+
+# A coefficient is the ball HI + LO +- RAD, inside HI +- ERR. SIZE and SUFFIX are A_k and its sums in (T1).
+HI, LO, RAD, ERR, SIZE, SUFFIX = range(6)
+
+# Bounds for a row on the disc of a step: N, T and 2H of (T1), and a state's remainder (T3).
+NORM, TAIL, SPILL, REST = range(4)
+
+# A line of a set (F1): the ball of its centre, its hull's radius, then n generators of error and m of the box.
+HULL, GENERATORS = 3, 4
+
+# Each step expands twice: from the centre, and over the hull.
+CENTRE, WHOLE = range(2)
+
+# How a kernel ended.
+DONE, PAUSED, ASKING, UNDEFINED, COLLAPSED, WIDE = range(6)
+
+# `Machine.report`: how far a kernel got, and the instruction and side at which it stopped.
+POSITION, INSTRUCTION, SIDE = range(3)
+
+# `Machine.control`: what steers the step size; and the step, if any, that `Machine.jacobian` still holds for.
+TOLERANCE, SLOPE_TOLERANCE, PROPOSAL, PEAK, STEADY_STEP = range(5)
+
+
+class Code(NamedTuple):
+    """A vector field and its derivative along a tangent, as the kernels read them.
+
+    The rows are the n states, time, the field's nodes, from `base` the n tangents and their nodes, and from
+    `varying` the constants. A head computes constant terms and a body all later ones.
+    """
+
+    head: np.ndarray
+    body: np.ndarray
+    tangent_head: np.ndarray
+    tangent_body: np.ndarray
+    terms: np.ndarray
+    angles: np.ndarray  # the rows that are an atan2
+    n: int
+    base: int
+    varying: int
+    steady: bool  # the derivative of the field is a constant matrix
+
+
+class Machine(NamedTuple):
+    """The working memory of one run."""
+
+    jets: np.ndarray  # [side, row, k, HI..SUFFIX]
+    tails: np.ndarray  # [side, row, NORM..REST]
+    asked: np.ndarray  # [side, term, HI..RAD]: the arguments for which a FOREIGN row holds its value
+    reciprocals: np.ndarray  # [k, HI..RAD]: 1 / k
+    jacobian: np.ndarray  # [midpoint or radius, i, j]
+    local: np.ndarray  # [i]: the error of the new centre
+    scratch: np.ndarray  # [4, n + 1, n]
+    control: np.ndarray
+    report: np.ndarray
+    order: int
+    slope_order: int
+    precise: int  # coefficients below this order are summed in double-double

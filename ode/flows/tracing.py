@@ -1,0 +1,146 @@
+"""Calls a right-hand side once, on series, to learn its definition."""
+
+from collections.abc import Callable, Sequence
+from inspect import signature
+from typing import Any
+
+import numpy as np
+from flint import arb
+
+from taylor.definition.nodes import Definition
+from taylor.errors.interval import Interval
+from taylor.errors.rounding import ends
+from taylor.exceptions import LimitError
+from taylor.ode.flows.arrays import with_object_arrays
+from taylor.ode.flows.doubles import Exact, exact
+from taylor.ode.flows.expressions import MOVING, Input, number
+from taylor.ode.flows.tape import Field
+from taylor.rings.exact import parse
+from taylor.series import Series, as_definition
+
+MOST_STATES = 1000
+
+
+def exact_value(value: Any, what: str) -> Exact:
+    """A user's number, interval, ball or constant series, enclosed at flint's current precision."""
+    if isinstance(value, Interval):
+        return value.midpoint, value.width / 2
+    if isinstance(value, str):
+        return exact(parse(value))
+    try:
+        return exact(number(as_definition(value)))
+    except (TypeError, ValueError) as error:
+        error.args = (f"{what} must be a real number: {error}",)
+        raise
+
+
+def is_uncertain(value: Any) -> bool:
+    """Whether an input stands for a range of numbers."""
+    if isinstance(value, arb) and value.is_finite():
+        value = Interval(*ends(value))
+    return isinstance(value, Interval) and value.width > 0
+
+
+def entries(y0: Any) -> list[Any]:
+    """The initial values as a list."""
+    values = list(y0) if (isinstance(y0, Sequence) and not isinstance(y0, str)) or np.ndim(y0) else None
+    if not values or any(isinstance(value, list | tuple) or getattr(value, "ndim", 0) for value in values):
+        raise ValueError(
+            f"y0 must be a flat list with one number for each equation, such as [1.0], not {y0!r}"
+        )
+    return values
+
+
+def call(
+    fun: Callable[..., Any], time: Series, state: Sequence[Series], args: Sequence[Any], size: int
+) -> list[Series]:
+    """`fun(t, y, *args)` as `size` series, `y` being a NumPy array."""
+    if not callable(fun):
+        raise TypeError(f"expected a function of (t, y), not {fun!r}")
+
+    def attempt(function: Callable[..., Any]) -> Any:
+        y = np.empty(len(state), dtype=object)
+        for i, series in enumerate(state):
+            y[i] = series
+        return function(time, y, *args)
+
+    try:
+        result = attempt(fun)
+    except (TypeError, ValueError) as error:
+        if (other := with_object_arrays(fun)) is None:
+            error.add_note("The function is called once, on series: arrays that hold them need dtype=object.")
+            raise
+        try:
+            result = attempt(other)
+        except Exception as second:
+            raise second from None
+    values = _flatten(result)
+    if len(values) != size:
+        raise ValueError(f"the function returned {len(values)} values, but {size} are needed")
+    if any(value is None or isinstance(value, bool | np.bool_) for value in values):
+        raise TypeError(f"the function must return numbers or formulas in t and y, not {result!r}")
+    return [Series(as_definition(value)) for value in values]
+
+
+def _flatten(value: Any) -> list[Any]:
+    if isinstance(value, np.ndarray):
+        value = (
+            np.asarray(value).ravel().tolist() if value.dtype == object else list(np.asarray(value).ravel())
+        )
+    if isinstance(value, list | tuple):
+        return [entry for part in value for entry in _flatten(part)]
+    return [value]
+
+
+def trace(fun: Callable[..., Any], size: int, args: Any) -> tuple[Field, list[Any]]:
+    """The field of `fun`, and the uncertain entries of `args`, which become its last states."""
+    if not isinstance(args, Sequence | np.ndarray) or isinstance(args, str):
+        raise TypeError(f"args must be a tuple; write args=({args!r},)")
+    time, states = Input(MOVING), [Input(MOVING) for _ in range(size)]
+    parameters: dict[Input, Any] = {}
+
+    def substitute(value: Any) -> Any:
+        if isinstance(value, Interval | arb):
+            # Each place is a parameter of its own, even if one object stands in several.
+            parameters[parameter := Input(0)] = value
+            return Series(parameter)
+        return _map_container(substitute, value)
+
+    arguments = tuple(substitute(value) for value in args)
+    if size + len(parameters) > MOST_STATES:
+        raise LimitError(f"a flow has at most {MOST_STATES:,} states, not {size + len(parameters):,}")
+    rates = call(fun, Series(time), [Series(state) for state in states], arguments, size)
+    states += parameters
+    field = Field(time, tuple(states), tuple(rate.definition for rate in rates), size, args=arguments)
+    return field, list(parameters.values())
+
+
+def _map_container(function: Callable[[Any], Any], value: Any) -> Any:
+    """A copy of a container with `function` applied inside it; the value itself if nothing changes."""
+    if isinstance(value, dict):
+        old = list(value.values())
+    elif isinstance(value, np.ndarray) and value.dtype == object:
+        old = value.ravel().tolist()
+    elif isinstance(value, list | tuple):
+        old = list(value)
+    else:
+        return value
+    new = [function(entry) for entry in old]
+    if all(a is b for a, b in zip(old, new, strict=True)):
+        return value
+    if isinstance(value, dict):
+        return dict(zip(value, new, strict=True))
+    if isinstance(value, np.ndarray):
+        return np.fromiter(new, dtype=object).reshape(value.shape)
+    return value._make(new) if hasattr(value, "_make") else type(value)(new)
+
+
+def trace_event(event: Callable[..., Any], field: Field) -> Definition:
+    """The definition of `event(t, y)`. As in SciPy it also gets `args`, if it has a place for them."""
+    args = field.args
+    try:
+        signature(event).bind(None, None, *args)
+    except (TypeError, ValueError):
+        args = ()
+    state = [Series(node) for node in field.states[: field.shown]]
+    return call(event, Series(field.time), state, args, 1)[0].definition
