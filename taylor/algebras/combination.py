@@ -14,6 +14,8 @@ from taylor.algebras.parameters import Parameters
 from taylor.exceptions import DomainError
 from taylor.limits import require
 from taylor.rings.base import Ring
+from taylor.rings.exact import is_sympy
+from taylor.rings.symbolic import vanishes
 
 Terms = Mapping[Any, Any]
 BasisProduct = Callable[[Any, Any], Terms]
@@ -75,6 +77,9 @@ class Combination:
     def _latex(cls, basis: Any) -> str:
         return cls._text(basis)
 
+    def _name(self, basis: Any, latex: bool) -> str:
+        return self._latex(basis) if latex else self._text(basis)
+
     def _export(self, coefficient: Any) -> Any:
         """A coefficient as users read it."""
         return coefficient
@@ -128,7 +133,10 @@ class Combination:
 
     def __eq__(self, other: object) -> bool:
         pair = self._aligned(other)
-        return NotImplemented if pair is None else pair[0]._terms == pair[1]._terms
+        return NotImplemented if pair is None else pair[0]._equals(pair[1])
+
+    def _equals(self, other: Self) -> bool:
+        return self._terms == other._terms
 
     def __hash__(self) -> int:
         # A scalar equals its multiple of the unit, so the two must hash alike.
@@ -181,10 +189,11 @@ class Combination:
 
     def _printed(self, shown: int | None, latex: bool) -> str:
         size = len(self)
+        first = [] if shown is None else heapq.nsmallest(shown, self._terms, key=self._order)
         parts = []
-        for basis in self if shown is None else heapq.nsmallest(shown, self._terms, key=self._order):
-            name = "" if basis == self._unit else self._latex(basis) if latex else self._text(basis)
-            parts.append(_term(self[basis], name, latex))
+        for basis, c in self.items() if shown is None else ((basis, self[basis]) for basis in first):
+            name = "" if basis == self._unit else self._name(basis, latex)
+            parts.append(_term(_readable(c), name, latex))
         if size > len(parts):
             parts.append(rf"\cdots\ ({size}\text{{ terms}})" if latex else f"... ({size} terms)")
         signed = (f" - {p[1:].lstrip()}" if p.startswith("-") else f" + {p}" for p in parts[1:])
@@ -209,6 +218,16 @@ class Combination:
 
     def _repr_latex_(self) -> str:
         return f"$\\displaystyle {self.latex(SHOWN)}$"
+
+
+def _readable(coefficient: Any) -> Any:
+    """For printing alone: a SymPy expression with decimals for the long fractions that floats leave."""
+    if not is_sympy(coefficient):
+        return coefficient
+    import sympy
+
+    long = [x for x in coefficient.atoms(sympy.Rational) if x.q % 2**40 == 0 and abs(x.p) > 2**30]
+    return coefficient.xreplace({x: sympy.Float(x, 15) for x in long})
 
 
 def _term(coefficient: Any, name: str, latex: bool) -> str:
@@ -273,6 +292,14 @@ class ExactCombination(Combination):
             other = type(self)({self._unit: other})
         parameters = self._parameters.join(other._parameters)
         return self._within(parameters), other._within(parameters)
+
+    def _equals(self, other: Self) -> bool:
+        if all(atom.is_Symbol for atom in self._parameters.atoms):
+            return self._terms == other._terms
+        # Other atoms may spell one value in two ways.
+        return set(self._terms) == set(other._terms) and all(
+            vanishes(self._export(c)) for c in (self - other)._terms.values()
+        )
 
     def __reduce__(self) -> tuple[Any, ...]:
         data = [(basis, self._parameters.dump_element(c)) for basis, c in self._terms.items()]

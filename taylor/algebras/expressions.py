@@ -46,7 +46,7 @@ def expression(value: Any) -> Any:
     number = rational(value)
     if number is not None:
         return sympy.Rational(int(number.p), int(number.q))
-    if isinstance(value, numbers.Complex) or hasattr(value, "_mpc_"):
+    if not isinstance(value, sympy.Basic) and (isinstance(value, numbers.Complex) or hasattr(value, "_mpc_")):
         return expression(value.real) + sympy.I * expression(value.imag)
     if not isinstance(value, sympy.Expr) or not value.is_commutative:
         raise TypeError(

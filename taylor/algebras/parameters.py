@@ -1,6 +1,7 @@
 """Numbers and SymPy parameters as FLINT rationals and polynomials, for arithmetic in inner loops."""
 
-from collections.abc import Iterable, Iterator
+import math
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -11,30 +12,39 @@ from taylor.algebras.expressions import decode, decode_rational, encode, encode_
 from taylor.exceptions import DomainError
 
 
-def _power(value: Any) -> tuple[Any, int]:
-    """A base and a natural exponent whose power is `value`: k**(-3/2) is (k**(-1/2))**3."""
-    if value.is_Pow and value.exp.is_Rational and abs(value.exp.p) != 1:
-        return value.base ** (value.exp / abs(value.exp.p)), abs(value.exp.p)
+_DEEPEST_ROOT = 64  # a float exponent has a huge denominator, and its power stays one atom
+
+
+def _is_root(value: Any) -> bool:
+    return bool(value.is_Pow and value.exp.is_Rational and value.exp.q <= _DEEPEST_ROOT)
+
+
+def _factors(value: Any) -> list[tuple[Any, int]]:
+    """Simpler bases and natural exponents whose product is `value`, or none if it is an atom.
+
+    k**(-3/2) is sqrt(k) (1/k)**2: with one root and one reciprocal per base, `reduce` finds a normal form.
+    """
+    if value.is_Mul:
+        return [(factor, 1) for factor in value.args]
+    if _is_root(value) and (value.exp.p, value.exp.q) != (-1, 1) and (value.exp.p != 1 or value.exp.q == 1):
+        whole, rest = divmod(value.exp.p, value.exp.q)
+        root = [(value.base ** (value.exp / value.exp.p), rest)] if rest else []
+        return [(1 / value.base if whole < 0 else value.base, abs(whole)), *root]
     if value.func.__name__ == "exp":
         factor, rest = value.exp.as_coeff_Mul(rational=True)
         if 1 < abs(factor.p) <= 1000:
-            return value.func(rest * factor / abs(factor.p)), abs(factor.p)
-    return value, 1
+            return [(value.func(rest * factor / abs(factor.p)), abs(factor.p))]
+    return []
 
 
 def _atoms(value: Any) -> Iterator[Any]:
     """What an expression is a polynomial in, with the atoms of whatever stands under a root or a bar."""
-    if value.is_Add or value.is_Mul:
-        for argument in value.args:
-            yield from _atoms(argument)
-    elif not value.is_Rational:
-        base, exponent = _power(value)
-        if exponent > 1:
-            yield from _atoms(base)
-        else:
-            yield value
-            if value.is_Pow and value.exp.is_Rational:
-                yield from _atoms(value.base)
+    parts = value.args if value.is_Add else [base for base, _ in _factors(value)]
+    if not parts and not value.is_Rational:
+        yield value
+        parts = [value.base] if _is_root(value) else []
+    for part in parts:
+        yield from _atoms(part)
 
 
 @dataclass(frozen=True)
@@ -100,14 +110,8 @@ class Parameters:
             return self.convert(value)
         if value.is_Add:
             return sum(map(self._polynomial, value.args), self.zero)
-        if value.is_Mul:
-            product = self.one
-            for factor in value.args:
-                product = product * self._polynomial(factor)
-            return product
-        base, exponent = _power(value)
-        if exponent > 1:
-            return self._polynomial(base) ** exponent
+        if factors := _factors(value):
+            return math.prod((self._polynomial(base) ** exponent for base, exponent in factors), start=self.one)
         if value not in self._generators:
             raise DomainError(f"{value} is not among the parameters {self.atoms}")
         return self._generators[value]
@@ -144,6 +148,17 @@ class Parameters:
         places = {i: self.atoms.index(atom) for i, atom in enumerate(source.atoms)}
         return [element.project_to_context(self.context, places) for element in elements]
 
+    def occurring(self, element: Any) -> list[Any]:
+        """The atoms that an element depends on."""
+        degrees = element.degrees() if self.atoms else ()
+        return [atom for atom, degree in zip(self.atoms, degrees, strict=True) if degree > 0]
+
+    def substitute(self, element: Any, images: Sequence[Any], target: "Parameters") -> Any:
+        """The element of `target` in which each atom is replaced by its image there."""
+        if not self.atoms:
+            return target.convert(element)
+        return element.compose(*images, ctx=target.context) if target.atoms else element(*images)
+
     @cached_property
     def relations(self) -> tuple[Any, ...]:
         """Polynomials in the atoms whose value is zero."""
@@ -153,16 +168,16 @@ class Parameters:
         for atom, x in self._generators.items():
             if atom is sympy.I:
                 found.append(x * x + 1)
-            elif atom.is_Pow and atom.exp.is_Rational:
-                base, root = self._polynomial(atom.base), x**atom.exp.q
-                found.append(root - base if atom.exp > 0 else root * base - 1)
-                if atom.exp < 0 and atom.exp.q > 1 and 1 / atom in self._generators:
-                    found.append(x * self._generators[1 / atom] - 1)
+            elif _is_root(atom):
+                base = self._polynomial(atom.base)
+                found.append(x**atom.exp.q - base if atom.exp > 0 else x * base - 1)
             elif atom.func is sympy.exp and 1 / atom in self._generators:
                 found.append(x * self._generators[1 / atom] - 1)
             elif atom.func is sympy.cos and sympy.sin(*atom.args) in self._generators:
                 found.append(x * x + self._generators[sympy.sin(*atom.args)] ** 2 - 1)
-        return tuple(found)
+            elif atom.func is sympy.cosh and sympy.sinh(*atom.args) in self._generators:
+                found.append(x * x - self._generators[sympy.sinh(*atom.args)] ** 2 - 1)
+        return tuple(relation for relation in found if relation)
 
     def reduce(self, element: Any) -> Any:
         """An equal element with `k * (1/k)`, `sqrt(k)**2`, `I**2` and `cos**2 + sin**2` worked out.
