@@ -20,7 +20,7 @@ System = Callable[[Any], Computation]
 
 # Guesses approach the fixpoint of (1 + _SLACK) T, which strictly dominates its image under T.
 _SLACK = 2.0**-20
-_STEP = 2.0**-26  # relative step of the difference quotients
+_STEP = 2.0**-20  # relative step of the difference quotients
 _PLAIN_ROUNDS = 8  # rounds before Newton's method is worth its Jacobian
 _ROUNDS = 64
 _EXPANDING_ROUNDS = 6  # Jacobians of spectral radius 1 or more before the search is given up

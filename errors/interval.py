@@ -6,7 +6,7 @@ from typing import Any
 
 from flint import arb
 
-from taylor.errors.rounding import ball, ends, float_above, rational
+from taylor.errors.rounding import ball, bracket, float_above
 from taylor.exceptions import DomainError
 
 
@@ -17,8 +17,8 @@ class Interval:
     Parameters
     ----------
     lower, upper
-        Numbers of any type, or text such as "0.1" and "1/3", taken exactly. Of an `arb` ball the outer
-        end is taken.
+        Numbers of any type, or text such as "0.1" and "1/3", taken exactly. Of an `arb` ball, or of an
+        irrational constant such as `pi / 2`, the outer end is taken.
 
     Attributes
     ----------
@@ -38,7 +38,7 @@ class Interval:
     upper: float | Fraction
 
     def __init__(self, lower: Any, upper: Any) -> None:
-        low, high = _ends(lower)[0], _ends(upper)[1]
+        low, high = bracket(lower)[0], bracket(upper)[1]
         if low > high:
             raise DomainError(f"Interval({lower}, {upper}) is empty: give the lower end first")
         for name, end in (("lower", low), ("upper", high)):
@@ -47,7 +47,9 @@ class Interval:
 
     def __contains__(self, value: Any) -> bool:
         """Whether a number, or the whole of a ball or an interval, lies inside."""
-        low, high = map(Fraction, (value.lower, value.upper)) if isinstance(value, Interval) else _ends(value)
+        low, high = (
+            map(Fraction, (value.lower, value.upper)) if isinstance(value, Interval) else bracket(value)
+        )
         return bool(self.lower <= low and high <= self.upper)
 
     @property
@@ -84,10 +86,3 @@ class Interval:
         True
         """
         return ball(Fraction(self.lower)).union(ball(Fraction(self.upper)))
-
-
-def _ends(value: Any) -> tuple[Fraction, Fraction]:
-    if isinstance(value, arb) and value.is_finite():
-        return ends(value)
-    exact = rational(value)
-    return exact, exact

@@ -1,15 +1,22 @@
 """Exact and directed conversions between balls, rationals and floats."""
 
 import math
-import numbers
 import sys
-from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
-from flint import arb, fmpq, fmpz
+from flint import arb, fmpq
 
+from taylor.cotensor.reading import read
 from taylor.exceptions import DomainError
+from taylor.linking import prepare
+from taylor.rings import QQ, balls
+from taylor.rings.enclosure import enclose
+from taylor.rings.exact import exactly, parse
+from taylor.rings.precision import precision
+from taylor.series import Series
+
+_BITS = 256  # at least, to place an irrational number
 
 
 def ball(value: Fraction) -> arb:
@@ -29,32 +36,33 @@ def ends(value: arb) -> tuple[Fraction, Fraction]:
     return middle - radius, middle + radius
 
 
+def bracket(value: Any, bits: int = _BITS) -> tuple[Fraction, Fraction]:
+    """Rationals below and above a real number, ball, text or constant series; equal if it is rational."""
+    bits = max(bits, _BITS)
+    if isinstance(value, Series):
+        space = prepare(value.definition)
+        if value.definition.space.names:
+            raise TypeError(f"expected a number, not a series in {', '.join(space.names)}")
+        try:
+            value = read(value.definition, space.over(QQ)).at((0,))
+        except DomainError:
+            value = read(value.definition, space.over(balls(bits))).at((0,))
+    number = parse(value) if isinstance(value, str) else exactly(value)
+    if isinstance(number, Fraction):
+        return number, number
+    with precision(bits):
+        number = enclose(number)
+    if not isinstance(number, arb):
+        raise DomainError(f"expected a real number, not {value}")
+    return ends(number)
+
+
 def rational(value: Any) -> Fraction:
-    """The exact value of a finite real number of any type, or of its decimal or `p/q` text."""
-    if isinstance(value, fmpq | fmpz):
-        return Fraction(int(value.numerator), int(value.denominator))
-    if isinstance(value, numbers.Rational):
-        return Fraction(int(value.numerator), int(value.denominator))
-    try:
-        if isinstance(value, str):
-            return Fraction(value.replace("\N{MINUS SIGN}", "-"))
-        if isinstance(value, arb):
-            return fraction(value)
-        if hasattr(value, "_mpf_") and not hasattr(value, "func"):  # not mpmath's lazy constants
-            return _from_mpf(*value._mpf_)
-        if getattr(value, "is_Float", False):
-            return _from_mpf(*value._mpf_)
-        if isinstance(value, numbers.Real | Decimal) and hasattr(value, "as_integer_ratio"):
-            return Fraction(*value.as_integer_ratio())
-    except (ValueError, OverflowError, ZeroDivisionError):
-        raise DomainError(f"{value!r} is not one finite real number") from None
-    raise TypeError(f"expected a real number, not {type(value).__name__}")
-
-
-def _from_mpf(sign: int, mantissa: int, exponent: int, _: int) -> Fraction:
-    if not mantissa and exponent:  # mpmath's code for infinities and NaN
-        raise ValueError
-    return (-1) ** sign * int(mantissa) * Fraction(2) ** int(exponent)
+    """The exact value of a rational number of any type, or of its decimal or `p/q` text."""
+    low, high = bracket(value)
+    if low != high:
+        raise DomainError(f"expected one exact number, not {value}")
+    return low
 
 
 def float_above(value: arb | Fraction) -> float:
