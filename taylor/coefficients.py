@@ -1,6 +1,6 @@
 """Reads coefficients for users, from the tape where that pays and from the tree otherwise."""
 
-from math import inf
+from math import inf, prod
 from operator import index
 from typing import Any
 
@@ -39,7 +39,16 @@ def coefficient(node: Definition, indices: tuple[Any, ...]) -> Any:
     else:  # a constant fits any number of variables
         exponents = (sum(checked_exponents(indices, ("x",) * len(indices))),)
     require("order", sum(exponents), "this coefficient")
-    return space.ring.export(read(node, space).at(exponents))
+    cotensor = read(node, space)
+    value = cotensor.values.get(exponents)
+    if value is None:
+        # A product needs every coefficient between its valuation and this one.
+        box = (e - low + 1 for e, low in zip(exponents, cotensor.support.lows, strict=True))
+        if cotensor.operands and cotensor.support.holds(exponents):
+            require("coefficients", prod(box), f"the coefficient {list(exponents)}")
+        with progress(None, "coefficients") as bar:
+            value = cotensor.at(exponents, bar)
+    return space.ring.export(value)
 
 
 def truncate(node: Definition, order: int) -> Polynomial:

@@ -73,7 +73,8 @@ def constant(value: Any) -> Series:
 def from_coefficients(rule: Callable[..., Any], *variables: Series, majorant: Any = None) -> Series:
     """The series whose coefficient is `rule(*exponents)`. The rule runs once per coefficient.
 
-    `certify` knows nothing of a rule's later values, and needs a `majorant` that bounds them all.
+    `certify` knows nothing of a rule's later values, and needs a `majorant`: a series each of whose
+    coefficients is, on your word, at least as large in absolute value as the rule's.
 
     Examples
     --------

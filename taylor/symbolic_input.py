@@ -1,5 +1,6 @@
 """Series from SymPy expressions."""
 
+from collections.abc import Mapping
 from functools import reduce
 from operator import add, mul
 from typing import Any
@@ -48,11 +49,17 @@ def from_sympy(expression: Any, *variables: Series) -> Series:
             f"from_sympy takes a SymPy expression, not {type(expression).__name__}; build one first"
         )
     named = {variable_name(variable): variable for variable in variables}
-    made: dict[Any, Series] = {}
+    placed = {symbol: named[symbol.name] for symbol in expression.free_symbols if symbol.name in named}
+    return substituted(expression, placed) + 0 * sum(variables)
+
+
+def substituted(expression: Any, series: Mapping[Any, Series]) -> Series:
+    """The expression with a series in place of each of these symbols."""
+    made = dict(series)
     for part in reachable([expression], _operands):
-        is_variable = part.is_Symbol and part.name in named
-        made[part] = named[part.name] if is_variable else _series(part, made)
-    return made[expression] + 0 * sum(variables)
+        if part not in made:
+            made[part] = _series(part, made)
+    return made[expression]
 
 
 def _operands(part: Any) -> list[Any]:

@@ -17,6 +17,7 @@ from taylor.exceptions import CausalityError, LimitError
 from taylor.limits import current, require
 from taylor.lock import LOCK
 from taylor.monomials import Exponents
+from taylor.progress import Progress
 
 Thunk = Generator[tuple["Cotensor", Exponents], Any, Any]
 _Frame = tuple["Cotensor", Exponents, Thunk]
@@ -60,16 +61,16 @@ class Cotensor:
         """The support, from those of the operands. It must be monotone in them."""
         raise NotImplementedError
 
-    def at(self, exponents: Exponents) -> Any:
-        """One coefficient, as an element of the ring."""
+    def at(self, exponents: Exponents, bar: Progress | None = None) -> Any:
+        """One coefficient, as an element of the ring. The bar counts the thunks that it forces."""
         value = self.values.get(exponents)
         if value is not None:
             return value
         with LOCK, self.space.ring.context():
-            return _force(self, exponents)
+            return _force(self, exponents, bar)
 
 
-def _force(wanted: Cotensor, path: Exponents) -> Any:
+def _force(wanted: Cotensor, path: Exponents, bar: Progress | None) -> Any:
     ring = wanted.space.ring
     zero, is_zero = ring.zero, ring.is_zero
     deadline = DEADLINE.get()
@@ -106,6 +107,8 @@ def _force(wanted: Cotensor, path: Exponents) -> Any:
                 value = cotensor.values.setdefault(exponents, zero if is_zero(done.value) else done.value)
                 active.remove((cotensor, exponents))
                 stack.pop()
+                if bar is not None:
+                    bar.update()
         else:
             return value
 

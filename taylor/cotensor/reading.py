@@ -43,11 +43,12 @@ def read(node: Definition, space: Space) -> Cotensor:
 def _admit(root: Cotensor) -> None:
     """Force the constant terms that show whether the definition makes sense.
 
-    Supports answer for many coefficients without looking: unchecked, `(x * log(x))[0]` would be 0.
+    Supports answer for many coefficients without looking: unchecked, `(x * log(x))[0]` would be 0,
+    and so would `u[1]` for `u = 1 + u`.
     """
     members = reachable([root], lambda c: () if c.admitted else c.operands)
     for member in members:
-        if member.guards or member.label:
+        if member.guards or (member.label and member.support.high == 0):
             member.at(member.space.origin)
     for member in members:
         member.admitted = True

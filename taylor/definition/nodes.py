@@ -24,6 +24,8 @@ class Definition:
     """A node. `readings` is its memo cell: each reading keeps its work there, under a key of its own."""
 
     __slots__ = ("__weakref__", "operands", "readings", "space", "stage")
+    space: Space
+    stage: int
 
     def __init__(self, operands: "tuple[Definition, ...]", space: Space = ANYWHERE) -> None:
         stage = CHECKED

@@ -25,7 +25,7 @@ def plot(
     names = space.names
     if len(names) > 2:
         raise DomainError(f"cannot plot in {len(names)} variables; fix some of them with compose first")
-    grids = [numpy.linspace(*ends, 600 if len(names) == 1 else 60) for ends in _spans(space, radius, span)]
+    grids = [numpy.linspace(a, b, 600 if len(names) == 1 else 60) for a, b in _spans(space, radius, span)]
     points = numpy.meshgrid(*grids, indexing="ij")
     values = numpy.asarray(function(*points))
     if values.dtype == object:

@@ -18,7 +18,7 @@ def system(recipe: tuple[Any, ...], values: Sequence[Pointwise], derivative: Cal
         rates = rates if isinstance(rates, list | tuple) else [rates]
         if len(rates) != len(outputs):
             raise TypeError(
-                f"{values[0].name} has {len(outputs)} unknowns but {len(rates)} derivatives; give one for each"
+                f"{values[0].name} has {len(outputs)} unknowns but {len(rates)} derivatives; give one each"
             )
         return [[as_definition(rate)] for rate in rates]
 

@@ -39,11 +39,13 @@ _UNIT_INTERVAL = {"domain": lambda z: -1 < z < 1, "singular": (-1, 1)}
 SQRT = rational_power(Fraction(1, 2))
 EXP = _define(lambda z, y: y, _value("exp"))
 # exp is carried along, since 1 + expm1(z) would lose its digits where z is very negative.
-EXPM1 = _define(lambda z, y, e: (e, e), _value("expm1", lambda z: _EXP.expression([z]) - 1), _value("exp"))
+EXPM1 = _define(
+    lambda z, y, e: (e, e), _value("expm1", lambda z: EXP.values[0].expression([z]) - 1), _value("exp")
+)
 LOG = _define(lambda z, y: 1 / z, _value("log", domain=lambda z: z > 0, singular=(0,)))
 LOG1P = _define(
     lambda z, y: 1 / (1 + z),
-    _value("log1p", lambda z: _LOG.expression([1 + z]), domain=lambda z: z > -1, singular=(-1,)),
+    _value("log1p", lambda z: LOG.values[0].expression([1 + z]), domain=lambda z: z > -1, singular=(-1,)),
 )
 CIRCULAR = _define(lambda z, s, c: (c, -s), _value("sin"), _value("cos"))
 HYPERBOLIC = _define(lambda z, s, c: (c, s), _value("sinh"), _value("cosh"))
@@ -58,8 +60,6 @@ ACOSH = _define(
 )
 ATANH = _define(lambda z, y: 1 / ((1 - z) * (1 + z)), _value("atanh", **_UNIT_INTERVAL))
 ERF = _define(lambda z, y: call(EXP, 0, -z * z) * (2 / _sqrt(Series(Constant(Pi())))), _value("erf"))
-
-_EXP, _LOG = EXP.values[0], LOG.values[0]
 
 
 def _angle(y: Any, x: Any) -> Any:

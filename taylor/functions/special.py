@@ -140,7 +140,7 @@ def _order(order: Any) -> Fraction:
     value = exactly(order)
     if not isinstance(value, Fraction):
         raise TypeError(f"the order comes first and is a real number, as in besselj(0, x); got {order!r}")
-    require("order", abs(value), "a Bessel function")
+    require("order", int(abs(value)), "a Bessel function")
     return value
 
 

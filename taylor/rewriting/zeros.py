@@ -72,7 +72,8 @@ def valuation(node: Definition, space: Space, axis: int, enough: int) -> int:
             power += 1
         return power
     # Each power of the variable has infinitely many coefficients: argue by factors, or by the closed form.
-    factors, pending = [], [node]
+    factors: list[Definition] = []
+    pending = [node]
     while pending and len(factors) < 100:
         factor = follow(pending.pop())
         if isinstance(factor, nodes.Product | nodes.Scale):

@@ -14,8 +14,8 @@ from taylor.rings.pointwise import RECIPROCAL, Pointwise
 class Ring(ABC):
     """The protocol of a coefficient ring: subclass it and write `convert`.
 
-    The other methods default to the elements' own `+`, `*`, `/` and `==`. The ring must contain the
-    rationals. Two rings are the same when they compare equal, and a ring must be hashable.
+    The other methods default to the elements' own `+`, `*`, `/` and `==`. Integrals and functions divide
+    by integers. Two rings are the same when they compare equal, and a ring must be hashable.
 
     Attributes
     ----------
