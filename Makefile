@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 RUN := $(VENV)/bin/python
 
-.PHONY: demo test lint notebooks bench peers clean
+.PHONY: demo test lint notebooks reference bench peers clean
 
 demo: $(VENV)/.core
 	$(RUN) examples/demo.py demo-output
@@ -18,6 +18,9 @@ lint: $(VENV)/.test $(VENV)/.lint
 
 notebooks: $(VENV)/.notebooks
 	$(RUN) -m jupyterlab notebooks
+
+reference: $(VENV)/.core
+	$(RUN) docs/make_reference.py
 
 bench: $(VENV)/.test
 	$(RUN) -m benchmarks $(AREAS)
