@@ -22,7 +22,7 @@ from taylor.ode.derivations.fields import Fields, Index, SymbolicFields, checked
 from taylor.ode.derivations.phi import trees
 from taylor.ode.derivations.symbols import as_operator
 from taylor.ode.distributed.merging import map_merge
-from taylor.ode.distributed.table import Codec
+from taylor.ode.distributed.polynomials import PolynomialCodec
 from taylor.ode.distributed.workers import check_executor
 from taylor.progress import progress
 
@@ -99,19 +99,6 @@ def _part(fields: Fields, part: TreeSum) -> Iterable[tuple[Index, Any]]:
     return _psi(fields, part._parameters, terms_of(part), shown=False).items()
 
 
-class _PolynomialCodec(Codec):
-    """FLINT's own text, whose variables are numbered. It travels between workers and is never stored."""
-
-    def __init__(self, parameters: Parameters) -> None:
-        self.parameters = parameters
-
-    def encode(self, value: Any) -> Any:
-        return str(value)
-
-    def decode(self, data: Any) -> Any:
-        return flint.fmpq_mpoly(data, self.parameters.context)
-
-
 def expand(
     p: Any, fields: Mapping[Any, Any], coordinates: Any, *, executor: Any = None
 ) -> DifferentialOperator:
@@ -155,7 +142,7 @@ def expand(
     tasks = [
         p._with((tree, terms[tree]) for tree in ordered[i : i + size]) for i in range(0, len(terms), size)
     ]
-    codec = _PolynomialCodec(given.parameters)
+    codec = PolynomialCodec(given.parameters.context.names())
     table = map_merge(
         partial(_part, given), tasks, codec, executor=executor, partitions=32, label="differentiating"
     )

@@ -14,16 +14,22 @@ from taylor.algebras.expressions import encode_rational, rational
 from taylor.algebras.lyndon import lyndon_words, to_brackets
 from taylor.limits import require
 from taylor.ode.distributed.merging import map_merge
+from taylor.ode.distributed.polynomials import PolynomialCodec
 from taylor.ode.distributed.store import Store
 from taylor.ode.distributed.workers import check_executor, ordered_map
 from taylor.ode.splitting.ansatz import Ansatz
 from taylor.ode.splitting.equations import OrderEquations
-from taylor.ode.splitting.polynomial import Condition, PolynomialCodec, polynomials
+from taylor.ode.splitting.polynomial import Condition, polynomials
 from taylor.ode.splitting.scheme import check_basis
 
 TASKS = 32  # a job is cut into about this many, unless they would then pass LARGEST
 LARGEST = 100_000  # monomials in a task or in a partition of a store
 LABEL = "order conditions"
+
+
+class _ConditionCodec(PolynomialCodec):
+    def is_zero(self, value: Any) -> bool:
+        return False  # a condition that the fixed values already meet keeps its place
 
 
 def _tasks(form: Ansatz, words: Sequence[str]) -> tuple[list[list[str]], int]:
@@ -86,7 +92,7 @@ class OrderConditions(OrderEquations, Mapping[str, Condition]):
         self._polynomials = map_merge(
             partial(polynomials, self._ansatz),
             tasks,
-            PolynomialCodec(self._ansatz.variables),
+            _ConditionCodec(self._ansatz.variables),
             executor=executor,
             store=None if store is None else Store.for_problem(store, "order conditions", self._problem()),
             partitions=min(max(8, total // LARGEST), 1024),
@@ -113,6 +119,9 @@ class OrderConditions(OrderEquations, Mapping[str, Condition]):
         if not isinstance(word, str):
             raise KeyError(word)
         return Condition(self._ansatz, self._polynomials[word])
+
+    def __contains__(self, word: object) -> bool:
+        return word in self.words
 
     def __iter__(self) -> Iterator[str]:
         return iter(self.words)

@@ -4,12 +4,11 @@ import math
 from fractions import Fraction
 from typing import Any
 
-import flint
 import numpy
 
 from taylor.algebras.combination import collect
-from taylor.algebras.expressions import decode_rational, encode_rational, expression, rational
-from taylor.ode.distributed.table import Codec
+from taylor.algebras.expressions import expression, rational
+from taylor.ode.distributed.polynomials import PolynomialCodec
 from taylor.ode.splitting.ansatz import Ansatz
 from taylor.ode.splitting.recurrence import Prefixes
 from taylor.ode.splitting.values import alike, coefficient, machine
@@ -17,36 +16,15 @@ from taylor.ode.splitting.values import alike, coefficient, machine
 SHOWN = 40  # a longer polynomial prints its size in place of its terms
 
 
-def _context(variables: tuple[str, ...]) -> Any:
-    return flint.fmpq_mpoly_ctx.get(variables, "lex")
-
-
 def polynomials(form: Ansatz, words: list[str]) -> list[tuple[str, Any]]:
     """Each word with `len(word)!` times its coefficient in the scheme, less 1."""
-    context = _context(form.variables)
+    context = PolynomialCodec(form.variables).context
     values = dict(zip(form.variables, context.gens(), strict=True))
     factors = [
         (letter, values[name] if name in values else rational(form.fixed[name]))
         for letter, name in zip(form.letters, form.sources, strict=True)
     ]
     return list(zip(words, Prefixes(words).residuals(factors, context.constant(1)), strict=True))
-
-
-class PolynomialCodec(Codec):
-    """A polynomial as two lists: hexadecimal rationals, and exponents at two hexadecimal digits each."""
-
-    def __init__(self, variables: tuple[str, ...]) -> None:
-        self.variables = variables
-
-    def encode(self, value: Any) -> Any:
-        return [list(map(encode_rational, value.coeffs())), [bytes(m).hex() for m in value.monoms()]]
-
-    def decode(self, data: Any) -> Any:
-        terms = {tuple(bytes.fromhex(m)): decode_rational(c) for c, m in zip(*data, strict=True)}
-        return _context(self.variables).from_dict(terms)
-
-    def is_zero(self, value: Any) -> bool:
-        return False  # a condition that the fixed values already meet keeps its place
 
 
 class Condition:
