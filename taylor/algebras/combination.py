@@ -193,11 +193,10 @@ class Combination:
         parts = []
         for basis, c in self.items() if shown is None else ((basis, self[basis]) for basis in first):
             name = "" if basis == self._unit else self._name(basis, latex)
-            parts.append(_term(_readable(c), name, latex))
+            parts.append(term(c, name, latex))
         if size > len(parts):
             parts.append(rf"\cdots\ ({size}\text{{ terms}})" if latex else f"... ({size} terms)")
-        signed = (f" - {p[1:].lstrip()}" if p.startswith("-") else f" + {p}" for p in parts[1:])
-        return parts[0] + "".join(signed) if parts else "0"
+        return signed_sum(parts)
 
     def __str__(self) -> str:
         return self._printed(None, latex=False)
@@ -230,8 +229,15 @@ def _readable(coefficient: Any) -> Any:
     return coefficient.xreplace({x: sympy.Float(x, 15) for x in long})
 
 
-def _term(coefficient: Any, name: str, latex: bool) -> str:
+def signed_sum(parts: Sequence[str]) -> str:
+    """Printed terms, joined by their signs."""
+    signed = (f" - {p[1:].lstrip()}" if p.startswith("-") else f" + {p}" for p in parts[1:])
+    return parts[0] + "".join(signed) if parts else "0"
+
+
+def term(coefficient: Any, name: str, latex: bool, times: str = "*") -> str:
     """A coefficient times the printed name of a basis element."""
+    coefficient = _readable(coefficient)
     text = str(coefficient)
     is_sum = (" + " in text or " - " in text) and getattr(coefficient, "is_Add", True)
     if name and text in ("1", "-1"):
@@ -244,7 +250,7 @@ def _term(coefficient: Any, name: str, latex: bool) -> str:
         return text
     if is_sum:
         text = rf"\left({text}\right)" if latex else f"({text})"
-    return rf"{text}\,{name}" if latex else f"{text}*{name}"
+    return rf"{text}\,{name}" if latex else f"{text}{times}{name}"
 
 
 class ExactCombination(Combination):
@@ -298,7 +304,7 @@ class ExactCombination(Combination):
             return self._terms == other._terms
         # Other atoms may spell one value in two ways.
         return set(self._terms) == set(other._terms) and all(
-            vanishes(self._export(c)) for c in (self - other)._terms.values()
+            self._parameters.is_zero(c) or vanishes(self._export(c)) for c in (self - other)._terms.values()
         )
 
     def __reduce__(self) -> tuple[Any, ...]:

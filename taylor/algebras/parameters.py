@@ -111,7 +111,9 @@ class Parameters:
         if value.is_Add:
             return sum(map(self._polynomial, value.args), self.zero)
         if factors := _factors(value):
-            return math.prod((self._polynomial(base) ** exponent for base, exponent in factors), start=self.one)
+            return math.prod(
+                (self._polynomial(base) ** exponent for base, exponent in factors), start=self.one
+            )
         if value not in self._generators:
             raise DomainError(f"{value} is not among the parameters {self.atoms}")
         return self._generators[value]
@@ -191,6 +193,17 @@ class Parameters:
             if element is before or element == before:
                 break
         return element
+
+    def is_zero(self, element: Any) -> bool:
+        """Whether the element reduces to zero once its denominators are cleared. Slower than `reduce`."""
+        for atom in self.atoms:
+            if atom.is_Pow and atom.exp == -1:
+                x, base, rest = self._generators[atom], self._polynomial(atom.base), element
+                element = self.zero
+                while rest:
+                    rest, low = divmod(rest, x)
+                    element = element * base + low
+        return not self.reduce(element)
 
     def dump(self) -> list[Any]:
         """The atoms as JSON data."""
