@@ -16,7 +16,7 @@ from taylor.dense.instructions import FLOOR, Listing, Unsupported
 from taylor.dense.jit import announcing
 from taylor.dense.lowering import lower
 from taylor.dense.tape import Tape
-from taylor.exceptions import DomainError, UnderflowWarning
+from taylor.exceptions import DomainError, LimitError, UnderflowWarning
 
 # To read another tape is to keep it alive and to extend all of it: worth it if this much of it is needed.
 _WORTH_SHARING = 0.5
@@ -96,7 +96,7 @@ def _expand(root: Definition, space: Space, order: int) -> NDArray[numpy.float64
         "underflow: this expansion passes through numbers too small for a float, so the coefficients that "
         "depend on them may read as 0 or with few digits; use ring=reals(bits) to keep them",
         UnderflowWarning,
-        stacklevel=5,
+        stacklevel=6,
     )
     return values
 
@@ -115,3 +115,8 @@ def expand(root: Definition, space: Space, order: int) -> NDArray[numpy.float64]
             return _expand(root, space, order)
     except (Unsupported, DomainError):
         return None
+    except LimitError:
+        # Rows are dense, so a job of many parts in few variables each may still suit the tree.
+        if tree_work(root, space, order) < AFFORDABLE:
+            return None
+        raise

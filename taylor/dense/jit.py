@@ -32,6 +32,11 @@ def jit(function: Callable[..., Any] | None = None, /, **options: Any) -> Any:
     return compiled if function is None else compiled(function)
 
 
+def inner(function: Callable[..., Any]) -> Any:
+    """`jit` for a function that only kernels call. It compiles faster, and is cached within its callers."""
+    return numba.njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)(function)
+
+
 class _Notice(event.Listener):
     def __init__(self, message: str) -> None:
         self.message = message

@@ -36,6 +36,8 @@ class Layout:
         `pairs[d]` multiplications make the blocks before d of a dense product.
     successor
         `successor[v, j]` is the index of monomial j times variable v.
+    parent
+        `parent[i]` is some (j, v) whose successor is i, for monomials up to half the degree.
     exponent
         `exponent[v, j]` is the exponent of variable v in monomial j; for the slack, add the block's degree.
     """
@@ -68,6 +70,12 @@ class Layout:
             for v, axis in enumerate(self._axes[1:]):
                 if weights[axis] == weight:
                     self.successor[axis] += moves[:, v].astype(numpy.uint32)
+        self.parent = numpy.zeros((self.size[degree // 2], 2), numpy.int64)
+        for axis in self._axes[1:]:
+            if degree // 2 >= weights[axis]:
+                below = numpy.arange(self.size[degree // 2 - weights[axis]])
+                self.parent[self.successor[axis, below], 0] = below
+                self.parent[self.successor[axis, below], 1] = axis
 
     def _monomials(self) -> Integers:
         """Every monomial free of the slack, in no particular order."""

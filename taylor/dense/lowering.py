@@ -100,7 +100,7 @@ class _Lowering:
         order: list[Definition] = []
         seen, shared, find = set(self.forms), set(), self.find
         stack: list[Definition | None] = list(roots)
-        entered = []
+        entered: list[Definition] = []
         while stack:
             node = stack.pop()
             if node is None:
@@ -168,6 +168,10 @@ class _Lowering:
         return form[0][1] if form and len(form) == 1 and form[0][0] == CONSTANT else None
 
     def scaled(self, node: Definition, factor: float) -> Form:
+        if not factor:
+            # The node still runs, so that a fault in it is noticed.
+            self.row(node)
+            return [(CONSTANT, 0.0, -1, -1, 0, 0, 0, 0.0)]
         form = self.form(node)
         if len(form) > 1:
             # Distributing the factor over a sum would round before the sum has cancelled.
@@ -226,7 +230,7 @@ class _Lowering:
         return _copy(self.emit(row, form))
 
     def _call(self, node: nodes.Call) -> Form:
-        key = (node.function, *map(self.row, node.operands))
+        key: tuple[Any, ...] = (node.function, *map(self.row, node.operands))
         if key not in self.calls:
             self.calls[key] = self._paste(_template(node.function, len(key) - 1, self.inside), key[1:])
         row = self.calls[key][node.index]

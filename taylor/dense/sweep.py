@@ -20,7 +20,7 @@ from taylor.dense.instructions import (
     PRODUCT,
     VALUED,
 )
-from taylor.dense.jit import jit
+from taylor.dense.jit import inner, jit
 from taylor.dense.products import interiors, times, weight
 from taylor.dense.vectors import floats, words
 
@@ -46,11 +46,12 @@ class Machine(NamedTuple):
     weights: NDArray[numpy.int64]
     slack: int
     successor: NDArray[numpy.uint32]
+    parent: NDArray[numpy.int64]
     exponent: NDArray[numpy.int32]
     zeros: NDArray[numpy.float64]
 
 
-@jit
+@inner
 def _add(out: Any, block: Any, size: int, factor: float, floor: float) -> None:
     if factor != 0 and block.least != 0:
         values = floats(block.address)
@@ -58,24 +59,24 @@ def _add(out: Any, block: Any, size: int, factor: float, floor: float) -> None:
             out[j] += times(factor, values[j], floor)
 
 
-@jit
+@inner
 def _over(a: float, b: float, floor: float) -> float:
     """`a / b`, or NaN where that underflows."""
     quotient = a / b
     return numpy.nan if (abs(quotient) < floor) & (a != 0) else quotient
 
 
-@jit
+@inner
 def _least(address: int, size: int) -> float:
     """The least nonzero magnitude, or 0. Magnitudes are ordered as their bits, and 0 - 1 wraps to the top."""
     bits, one = words(address), numpy.uint64(1)
     least = numpy.uint64(0) - one
     for j in range(size):
         least = min(least, (bits[j] << one >> one) - one)
-    return numpy.uint64(least + one).view(numpy.float64)  # type: ignore[return-value]
+    return numpy.uint64(least + one).view(numpy.float64)
 
 
-@jit
+@inner
 def _reshape(machine: Any, term: Any, out: Any, d: int) -> None:
     """Adds a term whose factor or target depends on the monomial."""
     kind, axis, floor = term.kind, term.axis, machine.floor
@@ -107,7 +108,7 @@ def _reshape(machine: Any, term: Any, out: Any, d: int) -> None:
             out[j] += times(term.factor, values[raised], floor) * (power if kind == DERIVATIVE else 1)
 
 
-@jit
+@inner
 def _sweep(machine: Any, step: int, begin: int) -> int:
     """Completes the step's blocks in order. Stops at a missing constant term or a zero divisor."""
     blocks, constants, floor = machine.blocks, machine.constants, machine.floor
@@ -198,15 +199,15 @@ def adopt(machine: Any, parent: Any, pairs: Any, first: int, last: int) -> None:
 
 
 @jit
-def export(machine: Any, row: int, degree: int, out: Any) -> bool:
+def export(row: Any, size: Any, degree: int, out: Any) -> bool:
     """Copies a row's blocks through `degree` to `out`, end to end. Returns whether all are finite."""
     finite, address = True, numpy.int64(out.ctypes.data)
     for d in range(degree + 1):
-        source, target = floats(machine.blocks[row, d].address), floats(address)
-        for j in range(machine.size[d]):
+        source, target = floats(row[d].address), floats(address)
+        for j in range(size[d]):
             target[j] = source[j]
             finite &= abs(source[j]) < numpy.inf
-        address += 8 * machine.size[d]
+        address += 8 * size[d]
     return finite
 
 

@@ -32,6 +32,9 @@ _SLICE = 2e8
 # Multiplications in a step from which threads repay the cost of starting them.
 _SHARED = 4e6
 
+# Multiplications that take as long as the Python around one run of the kernels.
+_CALL = 5e5
+
 _SERIALS = count()
 
 
@@ -79,7 +82,7 @@ class Tape:
     def _fit(self, blocks: NDArray[Any]) -> None:
         t = self._layout
         self.machine = sweep.Machine(
-            *self._fixed, blocks, t.size, t.weights, t.slack, t.successor, t.exponent, t.zeros
+            *self._fixed, blocks, t.size, t.weights, t.slack, t.successor, t.parent, t.exponent, t.zeros
         )
 
     def itself(self) -> "Tape":
@@ -107,14 +110,22 @@ class Tape:
     def coefficients(self, row: int, order: int) -> tuple[NDArray[numpy.float64], bool]:
         """A row through total degree `order`, in graded order, and whether it is all in range."""
         degree = order * max(self.weights)
-        self._reach(degree - self.lead[row])
+        if (step := degree - self.lead[row]) >= self.step:
+            self._reach(max(step, self._cheap()))
         values = numpy.empty(self._layout.start[degree + 1])
-        finite = sweep.export(self.machine, row, degree, values)
+        finite = sweep.export(self.machine.blocks[row], self._layout.size, degree, values)
         if degree > order:
             degrees, indices = self._layout.locate(table(len(self.weights), order))
             values = values[numpy.array(self._layout.start)[degrees] + indices]
             finite = bool(numpy.isfinite(values).all())
         return values, finite
+
+    def _cheap(self) -> int:
+        """The last step that a resumed tape can reach for less than it costs to be resumed once more."""
+        step, pairs = self.step + self._ahead, self._layout.pairs
+        if step <= 0 or self._rules or self.imports:
+            return -self._ahead
+        return bisect_right(pairs, pairs[step] + _CALL / max(self._width, len(self.lead))) - self._ahead - 2
 
     def _reach(self, step: int) -> None:
         """Runs this tape through `step`, after the tapes that it imports as far as it needs them."""
@@ -145,8 +156,9 @@ class Tape:
         degree = max(last + self._ahead, 0)
         if self._layout.degree < degree:
             self._layout = layout(self.weights, degree)
-        scratch = 2 * LANES * self._layout.size.item(degree) * getattr(current(), "threads", 1)
-        return 8 * (self._entries(last) + scratch) + BLOCK.itemsize * len(self.lead) * (degree + 1)
+        tables = min(products.TABLE_BYTES, int(2 * self._layout.pairs[degree + 1]))
+        scratch = (16 * LANES * self._layout.size.item(degree) + tables) * getattr(current(), "threads", 1)
+        return 8 * self._entries(last) + scratch + BLOCK.itemsize * len(self.lead) * (degree + 1)
 
     def _allocate(self, last: int) -> None:
         """Finds room for the steps through `last`. Blocks never move, so other tapes may point at them."""

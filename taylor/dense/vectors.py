@@ -68,6 +68,12 @@ def _join(builder: Any, values: list[Any]) -> Any:
     return vector
 
 
+def _entries(builder: Any, addresses: Any, index: Any) -> list[Any]:
+    addresses = builder.bitcast(addresses, ir.VectorType(ir.IntType(64), LANES))
+    lanes = [builder.extract_element(addresses, _INDEX(lane)) for lane in range(LANES)]
+    return [builder.gep(builder.inttoptr(lane, _DOUBLE.as_pointer()), [index]) for lane in lanes]
+
+
 @_primitive(_floats, types.int64)
 def floats(builder: Any, address: Any) -> Any:
     """The float64 values at an address."""
@@ -101,16 +107,36 @@ def store(builder: Any, pointer: Any, index: Any, vector: Any) -> None:
 @_primitive(_vector, _vector, types.int64)
 def gather(builder: Any, addresses: Any, index: Any) -> Any:
     """Entry `index` of each of the blocks whose addresses are the bits of the lanes."""
-    addresses = builder.bitcast(addresses, ir.VectorType(ir.IntType(64), LANES))
-    lanes = [builder.extract_element(addresses, _INDEX(lane)) for lane in range(LANES)]
-    pointers = [builder.inttoptr(lane, _DOUBLE.as_pointer()) for lane in lanes]
-    return _join(builder, [builder.load(builder.gep(pointer, [index])) for pointer in pointers])
+    return _join(builder, [builder.load(pointer) for pointer in _entries(builder, addresses, index)])
+
+
+@_primitive(types.UniTuple(_vector, LANES), _vector, types.int64)
+def transposed(builder: Any, addresses: Any, index: Any) -> Any:
+    """What `gather` gives at eight indices from `index` on, by whole loads and shuffles."""
+    pointers = _entries(builder, addresses, index)
+    rows = [builder.load(builder.bitcast(pointer, _VECTOR.as_pointer()), align=8) for pointer in pointers]
+    mask = ir.VectorType(_INDEX, LANES)
+    for bit in (1, 2, 4):
+        # Swap this bit of the row number with that of the column number.
+        low = mask([LANES + j - bit if j & bit else j for j in range(LANES)])
+        high = mask([LANES + j if j & bit else j + bit for j in range(LANES)])
+        rows = [
+            builder.shuffle_vector(rows[i & ~bit], rows[i | bit], high if i & bit else low)
+            for i in range(LANES)
+        ]
+    return cgutils.pack_array(builder, rows)
 
 
 @_primitive(_vector, types.float64)
 def splat(builder: Any, value: Any) -> Any:
     """The value in every lane."""
     return _join(builder, [value] * LANES)
+
+
+@_primitive(_vector, _vector, _vector)
+def add(builder: Any, a: Any, b: Any) -> Any:
+    """`a + b`."""
+    return builder.fadd(a, b)
 
 
 @_primitive(_vector, _vector, _vector)
