@@ -87,7 +87,7 @@ def term_counts(p: Any) -> list[dict[str, dict[tuple[str, ...], int]]]:
     {'o[A,B]': {('A', 'B'): 1, ('B', 'A'): 1}, 'o[B[A]]': {('A', 'B'): 1}, 'o[A[B]]': {('B', 'A'): 1}}
     """
     words, growth = list(as_operator(p)), Growth("labeled")
-    require_trees(words, growth)
+    require_trees(words, growth, positive=True)
     level: Level = {(tag, word): {ROOT: 1} for tag, word in enumerate(words)}
     levels, size = [], 0
     while level:

@@ -16,7 +16,7 @@ class DifferentialOperator:
     """A sum of coefficients times partial derivatives, as `expand` gives. Call it to apply it.
 
     An operator in SymPy symbols applies to a SymPy expression, or to a `Series` whose variables have
-    the same names. One in series variables applies to a `Series`. A list gives a list.
+    the same names. One in series variables applies to a `Series`. Lists and matrices go entry by entry.
 
     Attributes
     ----------
@@ -88,6 +88,8 @@ class DifferentialOperator:
     def __call__(self, f: Any) -> Any:
         if isinstance(f, list | tuple):
             return [self(entry) for entry in f]
+        if getattr(f, "is_Matrix", False):
+            return f.applyfunc(self)
         if self._parameters is None:
             if getattr(f, "free_symbols", None):
                 raise TypeError(

@@ -8,12 +8,12 @@ trees cancel as early as they can.
 import math
 import zlib
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from taylor.algebras.grafting import ROOT, Grafter, degree
+from taylor.algebras.grafting import ROOT, Grafter, degree, fewest_trees, shapes
 from taylor.limits import require
 from taylor.ode.distributed.merging import map_merge
 from taylor.ode.distributed.table import Codec, Table
@@ -55,26 +55,20 @@ class Growth:
         return {key: {tree: n for tree, n in counts.items() if n} for key, counts in found.items()}
 
 
-def require_trees(words: Iterable[Word], growth: Growth) -> None:
-    """Refuses at once a word that by itself makes too many trees."""
+def require_trees(words: Collection[Word], growth: Growth, positive: bool = False) -> None:
+    """Refuses at once what must make too many trees. With `positive` weights, none of them cancels."""
+    longest = max(map(len, words), default=0)
+    if positive:
+        # A shape with no symmetry, filled in a fixed order, tells the words apart.
+        least = sum(len(word) == longest for word in words) * shapes(min(longest, 60) + 1, rigid=True)
+        require("terms", least, "this sum of products of operators, at the least,")
     for content in {tuple(sorted(Counter(word).values())) for word in words}:
-        # The counts grow with the degree, and at 60 they are past any machine.
-        m = min(sum(content), 60) - growth.one_child
-        if growth.kind == "labeled":
-            # Every shape occurs; and m! heap-ordered trees do, of which only relabellings fall together.
-            least = max(_shapes(m + 1), math.factorial(max(m, 0)) // math.prod(map(math.factorial, content)))
-        else:
-            least = math.factorial(m) if growth.kind == "heap" else math.comb(2 * m, m) // (m + 1)
+        m = max(min(sum(content), 60) - growth.one_child, 0)
+        # Of the m! heap-ordered trees of a word, only those that permute equal labels fall together.
+        least = max(
+            fewest_trees(growth.kind, m), math.factorial(m) // math.prod(map(math.factorial, content))
+        )
         require("terms", least, f"a product of {sum(content)} operators, at the least,")
-
-
-def _shapes(nodes: int) -> int:
-    """The number of rooted trees, by Otter's recurrence."""
-    count, weight = [0, 1], [0]
-    for n in range(1, nodes):
-        weight.append(sum(d * count[d] for d in range(1, n + 1) if n % d == 0))
-        count.append(sum(weight[k] * count[n - k + 1] for k in range(1, n + 1)) // n)
-    return count[nodes]
 
 
 def seeds(weights: Weights, length: int) -> Level:

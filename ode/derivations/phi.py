@@ -3,9 +3,9 @@
 import math
 from typing import Any
 
-from taylor import SYMBOLIC, Series, fix, variables
+from taylor import SYMBOLIC, Series, from_coefficients, variables
 from taylor.algebras.combination import Algebra, terms_of
-from taylor.algebras.trees import TreeSum, sums_of
+from taylor.algebras.trees import TreeSum, require_power, sums_of
 from taylor.limits import require
 from taylor.ode.derivations.levels import Growth, grown, require_trees
 from taylor.ode.derivations.symbols import as_operator
@@ -40,7 +40,8 @@ def trees(p: Any, *, kind: str = "labeled", executor: Any = None) -> TreeSum:
     check_executor(executor)
     parameters, terms = p._parameters, terms_of(p)
     # The smaller of the two bounds comes first, because the test for a Lie element takes work too.
-    require_trees(terms, Growth(kind, one_child=kind == "labeled"))
+    positive = not parameters.atoms and all(c > 0 for c in terms.values())
+    require_trees(terms, Growth(kind, one_child=kind == "labeled"), positive)
     growth = Growth(kind, one_child=kind == "labeled" and p.is_lie())
     require_trees(terms, growth)
 
@@ -76,5 +77,13 @@ def exponential(p: Any, *, kind: str = "labeled") -> Series:
     """
     image = p if isinstance(p, TreeSum) else trees(p, kind=kind)
     h = variables("h", ring=Algebra(type(image), SYMBOLIC, commutative=False))
-    # With the small factor on the left, each product grafts few branches.
-    return fix(lambda e: 1 + (image * e).integrate(h))
+    known = {0: image**0}
+
+    def coefficient(n: int) -> TreeSum:
+        require_power(image, n)
+        for k in range(len(known), n + 1):
+            # With the small factor on the left, each product grafts few branches.
+            known[k] = image / k * known[k - 1]
+        return known[n]
+
+    return from_coefficients(coefficient, h)

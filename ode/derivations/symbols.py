@@ -4,9 +4,9 @@ import numbers
 import re
 from typing import Any
 
+from taylor import SYMBOLIC, Series
 from taylor.algebras.combination import Algebra
 from taylor.algebras.free import Operator
-from taylor.rings.symbolic import SYMBOLIC
 
 # The coefficient ring of series whose coefficients are polynomials in the symbols.
 OPERATORS = Algebra(Operator, SYMBOLIC, commutative=False)
@@ -49,4 +49,8 @@ def as_operator(p: Any) -> Operator:
         return p
     if isinstance(p, numbers.Number) or getattr(p, "is_commutative", False) is True:
         return Operator({(): p})
+    if isinstance(p, Series):
+        raise TypeError(
+            "expected a polynomial in operators, not a series; pass one coefficient, as series[n]"
+        )
     raise TypeError(f"expected a polynomial in the symbols that operators('E1 E2') makes, not {p!r}")

@@ -114,7 +114,7 @@ def _unmirrored(words: list[str], alphabet: str) -> Iterator[str]:
     """Words enough to fix a Lie element that is unchanged by reversing both words and alphabet."""
     swap = str.maketrans(alphabet, alphabet[::-1])
     brackets = Brackets(alphabet)
-    for content, group in by_content(words).items():
+    for content, group in sorted(by_content(words).items(), key=lambda pair: -len(pair[1])):
         mirror = content[::-1].translate(swap)
         if content < mirror:
             yield from group
@@ -123,9 +123,10 @@ def _unmirrored(words: list[str], alphabet: str) -> Iterator[str]:
             require("terms", len(group) ** 2, f"the reduction of the conditions of length {len(content)}")
             codes, images = brackets.codes(group), brackets.codes(w[::-1].translate(swap) for w in group)
             rows = [(brackets.read(w, codes) + brackets.read(w, images)).tolist() for w in group]
-            echelon, _, rank = flint.fmpz_mat(rows).rref()
+            # This is twice a projection times a unitriangular matrix, so an odd prime keeps its rank.
+            echelon, rank = flint.nmod_mat(rows, 2**31 - 1).rref()
             for row in echelon.tolist()[:rank]:
-                yield next(word for word, entry in zip(group, row, strict=True) if entry)
+                yield next(word for word, entry in zip(group, row, strict=True) if entry != 0)
 
 
 def _symmetric_factors(stages: int, operators: int, starts_with_b: bool) -> list[int]:

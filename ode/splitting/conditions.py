@@ -8,6 +8,7 @@ import math
 import os
 from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
+from itertools import accumulate
 from typing import Any
 
 from taylor.algebras.expressions import encode_rational, rational
@@ -54,13 +55,15 @@ def _expanded(form: Ansatz, words: Sequence[str]) -> dict[str, Any]:
 
 
 def _require_room(form: Ansatz, words: Sequence[str], stored: bool) -> None:
-    sizes = [form.monomials(word) for word in words]
-    what = f"the conditions of {form.stages} stages at length {len(words[-1])}"
+    what = f"the conditions of {form.stages} stages up to length {len(words[-1])}"
     advice = "OrderEquations solves them without expanding any"
     if stored:
-        require("terms", max(sizes), f"the largest of {what} ({advice})")
+        what = f"one of {what} ({advice})"
     else:
-        require("terms", sum(sizes), f"expanding {what} (store= keeps them on disk, and {advice})")
+        what = f"expanding {what} (store= keeps them on disk, and {advice})"
+    sizes = map(form.monomials, reversed(words))
+    for size in sizes if stored else accumulate(sizes):
+        require("terms", size, what)
 
 
 class OrderConditions(OrderEquations, Mapping[str, Condition]):
@@ -82,8 +85,8 @@ class OrderConditions(OrderEquations, Mapping[str, Condition]):
         self, stages: int, order: int, *, executor: Any = None, store: Any = None, **form: Any
     ) -> None:
         check_executor(executor)
-        self._stored = store is not None
         super().__init__(stages, order, **form)
+        _require_room(self._ansatz, self.words, stored=store is not None)
         self._polynomials: Mapping[str, Any]
         if executor is None and store is None:
             self._polynomials = _expanded(self._ansatz, self.words)
@@ -99,10 +102,6 @@ class OrderConditions(OrderEquations, Mapping[str, Condition]):
             label=LABEL,
         )
 
-    def _require(self, words: list[str]) -> None:
-        super()._require(words)
-        _require_room(self._ansatz, words, self._stored)
-
     def _problem(self) -> dict[str, Any]:
         form = self._ansatz
         numbers = {name: value for name, value in form.fixed.items() if name not in form.variables}
@@ -114,6 +113,17 @@ class OrderConditions(OrderEquations, Mapping[str, Condition]):
             "variables": list(form.variables),
             "fixed": {name: encode_rational(rational(value)) for name, value in numbers.items()},
         }
+
+    def __getstate__(self) -> dict[str, Any]:
+        # FLINT's polynomials do not pickle, so they go as text.
+        codec = PolynomialCodec(self._ansatz.variables)
+        return {**self.__dict__, "_polynomials": {w: codec.encode(p) for w, p in self._polynomials.items()}}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        codec = PolynomialCodec(state["_ansatz"].variables)
+        self.__dict__.update(
+            state, _polynomials={w: codec.decode(t) for w, t in state["_polynomials"].items()}
+        )
 
     def __getitem__(self, word: str) -> Condition:
         if not isinstance(word, str):

@@ -39,17 +39,12 @@ class OrderEquations:
     ) -> None:
         self._ansatz = ansatz(stages, operators, symmetry, fixed)
         self.order = natural(order, "order")
-        require_lyndon(operators, self.order)
-        words: list[str] = []
-        for length in range(1, self.order + 1):
-            words += self._ansatz.words(length)
-            self._require(words)
-        self.words = tuple(words)
         self.unknowns = self._ansatz.unknowns
-
-    def _require(self, words: list[str]) -> None:
-        size = len(words) * (1 + len(self._ansatz.unknowns))
+        size = require_lyndon(operators, self.order) * (1 + len(self.unknowns))
         require("terms", size, f"the Jacobian of the conditions for order {self.order}")
+        # The longest come first, so that a refusal comes before the rest of the work.
+        groups = [self._ansatz.words(length) for length in range(self.order, 0, -1)]
+        self.words = tuple(word for group in reversed(groups) for word in group)
 
     @cached_property
     def _prefixes(self) -> Prefixes:

@@ -112,6 +112,8 @@ class Condition:
             )
         )
 
+    _sympy_ = to_sympy
+
     @property
     def _is_plain(self) -> bool:
         return self._form.variables == self.unknowns

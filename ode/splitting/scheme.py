@@ -23,12 +23,12 @@ from taylor.ode.splitting.values import (
     alike,
     coefficient,
     is_rounded,
-    is_symbolic,
     listed,
     machine,
     number_field,
 )
 from taylor.progress import progress
+from taylor.rings.exact import is_sympy
 
 TOLERANCE = 1e-9  # published coefficients of 15 digits leave residuals of up to about 1e-11
 
@@ -139,7 +139,7 @@ class Scheme:
     def _residuals(self, length: int) -> dict[str, Any]:
         words, values = lyndon_words(self._alphabet, length), self._values
         one, export = values[0] * 0 + 1, None
-        if is_symbolic(values[0]):
+        if is_sympy(values[0]):
             field, values = self._field
             one, export = field.one, field.to_sympy
         found = Prefixes(words).residuals(list(zip(self._letters, values, strict=True)), one)
@@ -153,7 +153,7 @@ class Scheme:
             raise ValueError(f"tol must be a number from 0 to below 1, not {tol!r}")
 
         def vanishes(residual: Any) -> bool:
-            if is_symbolic(residual) and (residual.free_symbols or not tol):
+            if is_sympy(residual) and (residual.free_symbols or not tol):
                 return bool(residual == 0 or residual.equals(0))
             return bool(abs(residual) <= tol)
 

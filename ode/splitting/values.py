@@ -8,31 +8,24 @@ from fractions import Fraction
 from typing import Any
 
 from taylor.algebras.expressions import expression, rational
-
-
-def is_symbolic(value: Any) -> bool:
-    """Whether this is a SymPy expression."""
-    return hasattr(value, "free_symbols")
+from taylor.rings.exact import is_sympy, parse
 
 
 def is_rounded(value: Any) -> bool:
     """Whether a result of `coefficient` is a floating-point number."""
-    return not (isinstance(value, Fraction) or is_symbolic(value))
+    return not (isinstance(value, Fraction) or is_sympy(value))
 
 
 def coefficient(value: Any) -> Any:
     """A finite `Fraction`, float, complex, mpmath number or irrational SymPy expression."""
     if isinstance(value, str):
-        try:
-            return Fraction(value.replace("\N{MINUS SIGN}", "-"))
-        except (ValueError, ZeroDivisionError):
-            raise ValueError(f"{value!r} is not a number; write one as '7/24' or '0.25'") from None
-    if is_symbolic(value) and not value.is_Rational:
+        value = parse(value)
+    if is_sympy(value) and not value.is_Rational:
         exact = expression(value)
         if value.is_number and exact != value:  # it holds a Float
             return float(value) if value.is_real else complex(value)
         return exact
-    if not is_symbolic(value) and (hasattr(value, "_mpf_") or hasattr(value, "_mpc_")):
+    if not is_sympy(value) and (hasattr(value, "_mpf_") or hasattr(value, "_mpc_")):
         rational(value.real), rational(value.imag)  # refuses infinity and NaN
         return value
     number = rational(value)
@@ -54,7 +47,7 @@ def listed(values: Any, name: str) -> list[Any]:
 
 def machine(value: Any) -> float | complex:
     """A coefficient as a float, or as a complex number if it is not real."""
-    if is_symbolic(value) and value.free_symbols:
+    if is_sympy(value) and value.free_symbols:
         raise TypeError(f"the coefficient {value} has no numerical value; substitute numbers for its symbols")
     number = complex(value)
     return number if number.imag else number.real
@@ -62,15 +55,15 @@ def machine(value: Any) -> float | complex:
 
 def alike(values: Sequence[Any]) -> list[Any]:
     """Results of `coefficient`, in types whose arithmetic mixes and is exact if they all are."""
-    if any(is_symbolic(v) and v.free_symbols for v in values):
+    if any(is_sympy(v) and v.free_symbols for v in values):
         return [expression(v) for v in values]
     if any(isinstance(v, float | complex) for v in values):
         return [machine(v) for v in values]
     if any(map(is_rounded, values)):
         import mpmath
 
-        return [mpmath.mpmathify(v.evalf(mpmath.mp.dps + 3) if is_symbolic(v) else v) for v in values]
-    return [expression(v) for v in values] if any(map(is_symbolic, values)) else list(values)
+        return [mpmath.mpmathify(v.evalf(mpmath.mp.dps + 3) if is_sympy(v) else v) for v in values]
+    return [expression(v) for v in values] if any(map(is_sympy, values)) else list(values)
 
 
 def number_field(values: Sequence[Any]) -> tuple[Any, list[Any]]:

@@ -1,9 +1,10 @@
 """The free associative algebra: sums of words, multiplied by concatenation."""
 
+import numbers
 import re
 from collections import defaultdict
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, Self
 
 from taylor.algebras.combination import Combination, ExactCombination, Terms, collect
 from taylor.algebras.words import concatenate
@@ -31,6 +32,9 @@ class WordSum(Combination):
         super().__init__(terms)
         # SymPy sees a cancellation only between expanded expressions.
         self._terms = collect((w, c.expand() if hasattr(c, "expand") else c) for w, c in self._terms.items())
+
+    def __getitem__(self, word: Iterable[str]) -> Any:
+        return super().__getitem__("".join(word))
 
 
 class Operator(ExactCombination):
@@ -64,6 +68,15 @@ class Operator(ExactCombination):
         return super().__getitem__(
             tuple(basis.replace("*", " ").split()) if isinstance(basis, str) else basis
         )
+
+    def __pow__(self, exponent: int) -> Self:
+        if isinstance(exponent, numbers.Integral) and exponent > 0:
+            longest = max(map(len, self._terms), default=0)
+            require("order", longest * int(exponent), "this power of an operator")
+            # Products of the longest words are all distinct.
+            count = sum(len(word) == longest for word in self._terms)
+            require("terms", count ** int(exponent), "this power of an operator")
+        return super().__pow__(exponent)
 
     def is_lie(self) -> bool:
         """Whether this is a linear combination of symbols and nested brackets.

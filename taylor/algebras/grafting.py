@@ -5,6 +5,7 @@ fast and travels between processes as it is. The children of an unordered tree a
 trees have equal text. In an ordered tree a new branch comes before the old ones.
 """
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable
 
@@ -41,6 +42,24 @@ def join(label: str, children: Iterable[str]) -> str:
 def degree(tree: str) -> int:
     """The number of nodes below the top one."""
     return tree.count("[") + tree.count(",")
+
+
+def shapes(nodes: int, rigid: bool = False) -> int:
+    """The number of rooted trees, or of those with no symmetry, by Otter's recurrence."""
+    count, weight = [0, 1], [0]
+    for n in range(1, nodes):
+        signs = {d: -1 if rigid and n // d % 2 == 0 else 1 for d in range(1, n + 1) if n % d == 0}
+        weight.append(sum(sign * d * count[d] for d, sign in signs.items()))
+        count.append(sum(weight[k] * count[n - k + 1] for k in range(1, n + 1)) // n)
+    return count[nodes]
+
+
+def fewest_trees(kind: str, factors: int) -> int:
+    """The trees in a power of the one-edge tree. No product of as many factors has fewer."""
+    m = min(max(factors, 0), 60)  # the counts grow, and here they are past any machine
+    if kind == "labeled":
+        return shapes(m + 1)
+    return math.factorial(m) if kind == "heap" else math.comb(2 * m, m) // (m + 1)
 
 
 def halves(forest: Forest) -> dict[tuple[Forest, Forest], int]:

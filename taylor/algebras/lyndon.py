@@ -22,14 +22,15 @@ def natural(value: Any, name: str, least: int = 1) -> int:
     return int(value)
 
 
-def require_lyndon(letters: int, length: int) -> None:
-    """Refuses a length at which there are too many Lyndon words."""
+def require_lyndon(letters: int, length: int) -> int:
+    """The number of Lyndon words of a length, or `LimitError` if there are too many."""
     # Each word of length n is a rotation of a power of one Lyndon word: sum of d * count[d], d | n.
     # The counts grow, so a length far past the limit is refused without forming letters**length.
     count: dict[int, int] = {}
     for n in range(1, min(length, 64) + 1):
         count[n] = (letters**n - sum(d * c for d, c in count.items() if n % d == 0)) // n
     require("terms", count[n], f"the list of Lyndon words of length {length} in {letters} letters")
+    return count[n]
 
 
 def lyndon_words(alphabet: Iterable[str], length: int) -> list[str]:

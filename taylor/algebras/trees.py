@@ -1,5 +1,6 @@
 """The Grossman-Larson Hopf algebras of labeled, ordered and heap-ordered trees."""
 
+import numbers
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
@@ -8,8 +9,9 @@ from typing import Any, ClassVar, Self
 
 from taylor.algebras.combination import ExactCombination, Terms, bilinear, collect
 from taylor.algebras.drawing import draw
-from taylor.algebras.grafting import ROOT, Forest, Grafter, degree, halves, join, split
+from taylor.algebras.grafting import ROOT, Forest, Grafter, degree, fewest_trees, halves, join, split
 from taylor.exceptions import DomainError
+from taylor.limits import require
 
 KEY = re.compile(r"(?<=:)\d+")  # in a heap-ordered tree a node is `label:key`; the root's key is 0
 
@@ -119,6 +121,11 @@ class TreeSum(ExactCombination):
 
     def __eq__(self, other: object) -> bool:
         return False if isinstance(other, TreeSum) and other.kind != self.kind else super().__eq__(other)
+
+    def __pow__(self, exponent: int) -> Self:
+        if isinstance(exponent, numbers.Integral):
+            require_power(self, int(exponent))
+        return super().__pow__(exponent)
 
     __hash__ = ExactCombination.__hash__
 
@@ -296,3 +303,9 @@ def sums_of(kind: str) -> type[TreeSum]:
     if not isinstance(kind, str) or kind not in TENSORS:
         raise ValueError(f"kind must be 'labeled', 'ordered' or 'heap', not {kind!r}")
     return TENSORS[kind]._factor
+
+
+def require_power(base: TreeSum, exponent: int) -> None:
+    """Refuses at once a power that must have too many trees."""
+    if base._terms.keys() - {ROOT}:
+        require("terms", fewest_trees(base.kind, exponent), f"a tree to the power {exponent}, at the least,")

@@ -130,5 +130,21 @@ def test_bad_input():
     for p, kind in ((E1**25, "labeled"), (E1**500, "labeled"), (E1**18, "ordered"), (E1**12, "heap")):
         with pytest.raises(LimitError, match="at the least"):
             trees(p, kind=kind)
+    for job in (
+        lambda: trees(E1) ** 40,
+        lambda: exponential(E1)[30],
+        lambda: (E1 + E2) ** 40,
+        lambda: E1**10**9,
+        lambda: trees((E1 + E2) ** 14),
+    ):
+        with pytest.raises(LimitError):
+            job()
     with limits(terms=1000), pytest.raises(LimitError, match="sum of trees"):
         trees((E1 + E2) ** 6)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_nothing_that_fits_is_refused_beforehand(kind):
+    for p in (E1**6, (E1 + E2) ** 5, E1 * E2 * E3 * E1 * E2, math.prod(E[:5])):
+        with limits(terms=len(trees(p, kind=kind))):
+            levels.require_trees(list(p), levels.Growth(kind), positive=True)

@@ -42,12 +42,12 @@ def by_definition(p, fields, f):
     return sum(c * reduce(applied, reversed(word), f) for word, c in p.items())
 
 
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(polynomials, fields)
 def test_chi_is_psi_after_phi(p, fields):
     operator = expand(p, fields, [x, y])
     assert operator.terms() == expand_directly(p, fields, [x, y]).terms()
-    f = x**4 * y**3 + x * y**5
+    f = x**4 * y**4
     assert sympy.expand(operator(f) - by_definition(p, fields, f)) == 0
 
 

@@ -91,6 +91,8 @@ def test_every_form_of_a_condition_agrees():
     assert condition(a, b) == pytest.approx(value, abs=1e-14)
     assert condition(symbols("a", 3), symbols("b", 3)).expand() == condition.to_sympy()
     assert isinstance(condition(b, b), float)
+    assert sympy.expand(condition) == condition.to_sympy()
+    assert pickle.loads(pickle.dumps(order_conditions(3, 4))) == order_conditions(3, 4)
     assert pickle.loads(pickle.dumps(condition)) == condition != order_conditions(3, 4)["AAAB"]
 
 
@@ -181,6 +183,7 @@ def test_executor_and_store_give_the_same(tmp_path, form):
         ((4, 2), {"operators": 3, "symmetry": "symmetric"}, ValueError, "3, 5, 7"),
         ((2, 2), {"executor": 4}, TypeError, "Executor"),
         ((60, 20), {}, LimitError, "store="),
+        ((3, 20), {"symmetry": "palindromic"}, LimitError, "reduction"),
         ((2, 10**6), {}, LimitError, "Lyndon"),
         ((10**9, 2), {}, LimitError, "stages"),
     ],

@@ -152,7 +152,7 @@ def test_bad_input():
     with pytest.raises(TypeError, match="must be a list"):
         Scheme(1, 1)
     for bad in (math.inf, complex(0, math.nan), "0,5", mpmath.inf):
-        with pytest.raises(ValueError, match=r"finite|not a number"):
+        with pytest.raises(ValueError, match=r"finite|0,5"):
             Scheme([bad], [1])
     with pytest.raises(ValueError, match="tol"):
         strang.order(tol=5)
