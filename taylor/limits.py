@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, replace
 from decimal import Decimal
+from numbers import Integral, Real
 
 from taylor.exceptions import LimitError
 
@@ -18,6 +19,7 @@ class Limits:
     terms: int = 20_000_000
     memory: int = 8 * 2**30
     references: int = 100_000
+    threads: int = 1
 
 
 _DEFAULT = Limits()
@@ -37,6 +39,7 @@ def limits(
     terms: int | None = None,
     memory: int | None = None,
     references: int | None = None,
+    threads: int | None = None,
 ) -> Iterator[Limits]:
     """Change limits inside a `with` block, for the calling thread alone.
 
@@ -52,6 +55,8 @@ def limits(
         The bytes that one job may be estimated to need. Default 8 GiB.
     references
         The lazy definitions that one series may open. Default 100,000.
+    threads
+        The threads that one expansion in floats may use. Default 1.
 
     Examples
     --------
@@ -67,11 +72,15 @@ def limits(
         "terms": terms,
         "memory": memory,
         "references": references,
+        "threads": threads,
     }
     changes = {name: value for name, value in asked.items() if value is not None}
     for name, value in changes.items():
-        if not value >= 0:
-            raise ValueError(f"the limit on {name} must be at least 0, not {value}")
+        if not isinstance(value, Integral if name == "threads" else Real):
+            raise TypeError(f"the limit on {name} must be an integer, not {value!r}")
+        least = int(name == "threads")
+        if not value >= least:
+            raise ValueError(f"the limit on {name} must be at least {least}, not {value}")
     token = _CURRENT.set(replace(current(), **changes))
     try:
         yield current()

@@ -143,3 +143,12 @@ def test_import_and_small_jobs_load_nothing_heavy():
         ).stdout.strip()
         == ""
     )
+
+
+@pytest.mark.parametrize(
+    ("asked", "error"),
+    [({"threads": 0}, ValueError), ({"threads": 1.5}, TypeError), ({"order": "9"}, TypeError)],
+)
+def test_a_limit_must_make_sense(asked, error):
+    with pytest.raises(error, match="the limit on"), limits(**asked):
+        pass
