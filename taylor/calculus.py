@@ -13,6 +13,7 @@ from taylor.definition.space import join
 from taylor.limits import require
 from taylor.linking import prepare
 from taylor.polynomial import as_array
+from taylor.rewriting.singularities import admissible
 from taylor.series import as_definition
 
 
@@ -79,7 +80,7 @@ def _partials(components: list[Any], wanted: Any) -> numpy.ndarray:
         raise ValueError("give at least one series")
     nodes = [as_definition(component) for component in components]
     for node in nodes:
-        prepare(node)
+        admissible(node)
     space = reduce(join, (node.space for node in nodes)).readable
     ring, variables = space.ring, len(space.names)
     columns: Iterable[list[int]] = wanted(variables)

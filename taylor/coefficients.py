@@ -11,10 +11,10 @@ from taylor.definition.graph import reachable
 from taylor.definition.nodes import Definition, follow
 from taylor.definition.space import Space
 from taylor.limits import require
-from taylor.linking import prepare
 from taylor.lock import LOCK
 from taylor.polynomial import Polynomial, checked_exponents
 from taylor.progress import progress
+from taylor.rewriting.singularities import admissible
 from taylor.rings import RR
 
 _BYTES_PER_VALUE = 160  # in the tree: a dictionary entry, its path and a small number
@@ -33,7 +33,7 @@ def natural(value: Any, what: str) -> int:
 
 def coefficient(node: Definition, indices: tuple[Any, ...]) -> Any:
     """One coefficient, as users read it."""
-    space = prepare(node)
+    space = admissible(node)
     if node.space.names:
         exponents = checked_exponents(indices, space.names)
     else:  # a constant fits any number of variables
@@ -53,7 +53,7 @@ def coefficient(node: Definition, indices: tuple[Any, ...]) -> Any:
 
 def truncate(node: Definition, order: int) -> Polynomial:
     """The polynomial of an order."""
-    space = prepare(node)
+    space = admissible(node)
     variables = len(space.names)
     what = f"order {order:,} in {variables} variable{'s' * (variables > 1)}"
     require("order", order, what)

@@ -96,7 +96,7 @@ class Polynomial:
             return _horner(self._terms, offsets, add, mul, 0) + 0 * sum(offsets)
         if any(is_sympy(point) and not point.is_Number for point in points):
             return self.to_sympy(*points)
-        arrays = [numpy.asarray(point) for point in points]
+        arrays = [_numbers(point) if ring in (RR, CC) else numpy.asarray(point) for point in points]
         inexact = any(array.dtype.kind in "fc" for array in arrays)
         if ring in (RR, CC) or (ring is QQ and inexact):
             return self._in_doubles(arrays)
@@ -238,6 +238,18 @@ def as_array(values: Any, ring: Any) -> numpy.ndarray:
     if ring in (RR, CC):
         return numpy.array(values, dtype=float if ring is RR else complex)
     return numpy.fromiter(values, dtype=object)
+
+
+def _numbers(point: Any) -> numpy.ndarray:
+    """A point or an array of them, for a polynomial in doubles."""
+    array = numpy.asarray(point)
+    if array.dtype.kind in "biufc":
+        return array
+    exact = [exactly(entry) for entry in array.ravel().tolist()]
+    if any(isinstance(entry, arb | acb) for entry in exact):
+        raise DomainError("a polynomial in floats cannot enclose its values on a ball; use ring=balls(bits)")
+    numbers = numpy.array([CC.export(CC.convert(entry)) for entry in exact]).reshape(array.shape)
+    return numbers if numbers.imag.any() else numbers.real
 
 
 def _horner(

@@ -1,14 +1,19 @@
 """Series that are defined in terms of themselves."""
 
+import warnings
 from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dis import get_instructions
 from functools import partial
 from inspect import Parameter, signature
+from numbers import Number
+from types import FunctionType
 from typing import Any
 
 import numpy
 
 from taylor.definition.nodes import Definition, Reference
-from taylor.rewriting.inversion import solve_implicit, solve_inverse
+from taylor.rewriting.inversion import Equations, solve_inverse
 from taylor.series import Series, as_definition
 
 _POSITIONAL = (Parameter.POSITIONAL_ONLY, Parameter.POSITIONAL_OR_KEYWORD)
@@ -32,7 +37,8 @@ def lazy(body: Callable[[], Any]) -> Series:
             "lazy takes a function of no arguments; use fix to receive the unknown as an argument"
         )
     line = getattr(getattr(body, "__code__", None), "co_firstlineno", None)
-    return Series(Reference(lambda: _results(body(), 1)[0], f"(lazy at line {line})" if line else "lazy"))
+    run = _watched(body)
+    return Series(Reference(lambda: _results(run(), 1)[0], f"(lazy at line {line})" if line else "lazy"))
 
 
 def fix(body: Callable[..., Any], *, count: int | None = None) -> Any:
@@ -57,7 +63,8 @@ def fix(body: Callable[..., Any], *, count: int | None = None) -> Any:
             "fix takes a function of the unknowns, as in fix(lambda u: 1 + u.integrate(x)); "
             "with *unknowns pass count=, and with no arguments use lazy"
         )
-    solution = _knot(names, lambda unknowns: _results(body(*map(Series, unknowns)), len(names)))
+    run = _watched(body)
+    solution = _knot(names, lambda unknowns: _results(run(*map(Series, unknowns)), len(names)))
     return solution[0] if count is None and len(names) == 1 else solution
 
 
@@ -66,7 +73,7 @@ def implicit(equations: Callable[..., Any], initial: Any) -> Any:
 
     With a list of initial values, `equations` takes the unknowns (or one array of them) and gives as many
     residuals, and the result is a tuple. An initial value that is a root to seven digits stands for that
-    root exactly.
+    root exactly. `equations` runs at once, so in a loop it sees the values of that pass.
 
     Examples
     --------
@@ -84,12 +91,16 @@ def implicit(equations: Callable[..., Any], initial: Any) -> Any:
             f"the equations take {len(names)} unknowns, but {len(starts)} initial values are given"
         )
 
-    def solve(unknowns: Sequence[Definition]) -> list[Definition]:
+    def residuals(unknowns: Sequence[Definition]) -> list[Definition]:
         arguments = list(map(Series, unknowns))
-        residuals = equations(numpy.array(arguments, dtype=object)) if as_array else equations(*arguments)
-        return solve_implicit(_results(residuals, len(starts)), unknowns, starts)
+        result = equations(numpy.array(arguments, dtype=object)) if as_array else equations(*arguments)
+        return _results(result, len(starts))
 
-    solution = _knot(names if len(names) == len(starts) else [f"y{k}" for k in range(len(starts))], solve)
+    labels = names if len(names) == len(starts) else [f"y{k}" for k in range(len(starts))]
+    system = Equations(labels, residuals, starts)
+    with suppress(NameError):  # equations that name a later series wait for their first use
+        system.residuals  # noqa: B018
+    solution = tuple(map(Series, system.unknowns))
     return solution if several else solution[0]
 
 
@@ -128,6 +139,38 @@ def _arguments(function: Callable[..., Any], caller: str) -> list[str]:
     except ValueError:
         return []
     return [p.name for p in parameters if p.kind in _POSITIONAL and p.default is Parameter.empty]
+
+
+def _watched(body: Callable[..., Any]) -> Callable[..., Any]:
+    """The body, with a warning if a number that it names has changed by the time it runs, as in a loop."""
+    before = _named_numbers(body)
+
+    def run(*unknowns: Series) -> Any:
+        now = _named_numbers(body)
+        for name in before:
+            if name in now and now[name] != before[name]:
+                warnings.warn_explicit(
+                    f"{name} was {before[name]} when this series was defined and is {now[name]} at its first "
+                    f"use, which is the value that counts; in a loop write `lambda ..., {name}={name}: ...`",
+                    RuntimeWarning,
+                    body.__code__.co_filename,
+                    body.__code__.co_firstlineno,
+                )
+        return body(*unknowns)
+
+    return run if before else body
+
+
+def _named_numbers(function: Callable[..., Any]) -> dict[str, Any]:
+    if not isinstance(function, FunctionType):
+        return {}
+    code = function.__code__
+    named = {step.argval for step in get_instructions(code) if step.opname == "LOAD_GLOBAL"}
+    values = {name: function.__globals__.get(name) for name in named}
+    for name, cell in zip(code.co_freevars, function.__closure__ or (), strict=True):
+        with suppress(ValueError):  # not bound yet
+            values[name] = cell.cell_contents
+    return {name: value for name, value in values.items() if isinstance(value, Number)}
 
 
 def _knot(

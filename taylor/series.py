@@ -15,6 +15,7 @@ from taylor.limits import require
 from taylor.linking import prepare
 from taylor.pade import Approximant, pade
 from taylor.polynomial import Polynomial
+from taylor.rewriting.singularities import admissible
 from taylor.rewriting.substitution import compose
 from taylor.rings import Ring
 
@@ -82,7 +83,7 @@ class Series(Operand):
         >>> (3 + 2 * variables("x")).tree.right.value
         2.0
         """
-        return tree.root(read(self.definition, self.space))
+        return tree.root(read(self.definition, admissible(self.definition)))
 
     def __getitem__(self, index: Any) -> Any:
         if not isinstance(index, slice):

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 from flint import acb, arb
 
-from taylor import QQ, Series, TaylorError, storage, variables
+from taylor import QQ, Series, TaylorError, define_function, storage, variables
 
 DATA = Path(__file__).parent / "data"
 samples = runpy.run_path(str(DATA / "series_samples.py"))["samples"]
@@ -59,3 +59,8 @@ def test_a_newer_format_is_refused():
     restore, (_, *rest) = Series.__reduce__(variables("x"))
     with pytest.raises(TaylorError, match="upgrade"):
         restore(storage.FORMAT + 1, *rest)
+
+
+def test_a_defined_function_pickles():
+    g = pickle.loads(pickle.dumps(define_function("g", pow, {1: 1})))
+    assert g(1 + variables("x"))[:2] == [1, 1]

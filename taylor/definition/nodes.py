@@ -279,7 +279,7 @@ class Reference(Definition):
             if self.running or self.body is None:
                 raise CausalityError(
                     f"the definition of {self.label} reads a coefficient of {self.label} while it is being "
-                    "built; inside lazy or fix use operators and functions only, not f[i] or truncate"
+                    "built; inside lazy or fix use operators and functions only, not f[i], truncate or revert"
                 )
             try:
                 self.running = True

@@ -61,7 +61,10 @@ def shown(point: Any) -> str:
     """An exact point in its shortest form: a double as Python prints it, a ratio as a ratio."""
     if isinstance(point, Fraction) and point.denominator > 1 and abs(point) < 2**53 and float(point) == point:
         return repr(float(point))
-    return str(point)
+    try:
+        return str(point)
+    except ValueError:  # Python refuses to write an integer of thousands of digits
+        return "..."
 
 
 def join(a: Space, b: Space) -> Space:

@@ -15,11 +15,11 @@ from taylor.cotensor.reading import read
 from taylor.definition.graph import reachable
 from taylor.definition.nodes import Definition
 from taylor.definition.space import Space, shown
-from taylor.exceptions import LimitError
+from taylor.exceptions import LimitError, UnderflowWarning
 from taylor.limits import limits
-from taylor.linking import prepare
 from taylor.lock import LOCK
 from taylor.monomials import Exponents
+from taylor.rewriting.singularities import admissible
 from taylor.rings.exact import is_sympy
 
 _PATIENCE = 0.5  # seconds
@@ -79,7 +79,8 @@ def series(node: Definition, style: Style) -> str:
         return style.words.format("Series, in use by another thread")
     token = DEADLINE.set(monotonic() + _PATIENCE)
     try:
-        with warnings.catch_warnings(action="ignore"), limits(references=_NODES // 10):
+        quiet = warnings.catch_warnings(action="ignore", category=UnderflowWarning)
+        with quiet, limits(references=_NODES // 10):
             return _leading_terms(node, style)
     except Exception as error:
         reason = "not computed yet" if isinstance(error, LimitError) else f"{type(error).__name__}: {error}"
@@ -103,7 +104,7 @@ def polynomial(terms: _Terms, space: Space, style: Style) -> str:
 def _leading_terms(node: Definition, style: Style) -> str:
     if len(reachable([node])) > _NODES:
         raise LimitError("too large to print")
-    space = prepare(node)
+    space = admissible(node)
     cotensor, ring, variables = read(node, space), space.ring, len(space.names)
     offsets = _offsets(space, style)
     start = 0 if cotensor.support.is_empty else int(cotensor.support.low)

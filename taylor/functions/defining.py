@@ -32,6 +32,9 @@ class DefinedFunction:
     def __repr__(self) -> str:
         return f"<function {self.function.values[0].name}>"
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return define_function, self.function.recipe[1:]
+
 
 def define_function(
     name: str,

@@ -6,7 +6,7 @@ from functools import lru_cache, partial
 from math import factorial
 from typing import Any
 
-from taylor.definition.nodes import Call, Choice, Definition, Function
+from taylor.definition.nodes import OPEN, Call, Choice, Definition, Function
 from taylor.functions.calling import call, elementwise
 from taylor.functions.defining import defined
 from taylor.functions.elementary import exp
@@ -14,7 +14,8 @@ from taylor.limits import require
 from taylor.linking import prepare
 from taylor.recursion import fix
 from taylor.rewriting.substitution import substitute
-from taylor.rewriting.zeros import vanishes
+from taylor.rewriting.tangents import ZERO
+from taylor.rewriting.zeros import start_ball, vanishes
 from taylor.rings import QQ, SYMBOLIC
 from taylor.rings.enclosure import enclose
 from taylor.rings.exact import exactly
@@ -117,7 +118,7 @@ def besselj(order: Any, z: Any) -> Any:
         node = Call(bessel("besselj", v), 0, (argument,))
         if v.denominator > 1:
             return node
-        choice = Choice(node, argument)
+        choice = Choice(node, ZERO)  # revised even where the argument depends on the result
         choice.revise = partial(_from_zero, int(v), argument)
         return choice
 
@@ -146,8 +147,11 @@ def _order(order: Any) -> Fraction:
 
 def _from_zero(order: int, argument: Definition) -> Definition | None:
     """At 0 the equation is singular, but J = z^n v with (z^(2n+1) v')' = -z^(2n+1) v is not."""
-    space = prepare(argument)
-    if not vanishes(argument, space, space.origin):
+    if argument.stage == OPEN:  # inside a recursion nothing can be read yet
+        start = start_ball(argument)
+        if start is None or not start.is_zero():
+            return None
+    elif not vanishes(argument, space := prepare(argument), space.origin):
         return None
     n, z = abs(order), variables("z", ring=QQ)
     start = Fraction(-1 if order < 0 else 1, 2) ** n / factorial(n)

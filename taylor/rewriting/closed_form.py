@@ -12,11 +12,22 @@ from taylor.rings import SYMBOLIC
 _LARGEST = 5000  # operations, with shared parts counted each time: SymPy's algorithms walk them so
 
 
-def closed_form(root: Definition, offsets: Mapping[str, Any]) -> Any:
-    """The expression, given one for each `x - at`. `DomainError` for a recursion, an integral or a rule."""
+def closed_form(root: Definition, offsets: Mapping[str, Any], along: str) -> Any:
+    """The expression, given one for each `x - at`. `DomainError` for an algebraic recursion or a rule.
+
+    An integral in the variable `along` stands as that offset times an unknown function.
+    """
+    import sympy
+
+    def is_unknown(node: Definition) -> bool:
+        return isinstance(node, nodes.Integral) and node.name == along
+
     forms: dict[Definition, Any] = {}
     sizes: dict[Definition, int] = {}
-    for node in reachable([root]):
+    for node in reachable([root], lambda n: () if is_unknown(n) else n.operands):
+        if is_unknown(node):
+            sizes[node], forms[node] = 1, offsets[along] * sympy.Function(f"g{len(forms)}")(*offsets.values())
+            continue
         sizes[node] = 1 + sum(sizes.get(operand, _LARGEST) for operand in node.operands)
         if sizes[node] > _LARGEST:
             raise _no_form()
@@ -50,4 +61,4 @@ def _form(node: Definition, parts: list[Any], offsets: Mapping[str, Any]) -> Any
 
 
 def _no_form() -> DomainError:
-    return DomainError("this series has no closed form of moderate size; use f.truncate(order).to_sympy()")
+    return DomainError("this series has no closed form of moderate size")

@@ -7,8 +7,9 @@ from taylor.cotensor.reading import read
 from taylor.definition.nodes import CHECKED, Choice, Constant, Definition, Quotient, Scale, Set
 from taylor.definition.space import ANYWHERE, Space, shown
 from taylor.exceptions import DomainError
+from taylor.limits import require
 from taylor.linking import prepare
-from taylor.rewriting.zeros import valuation, vanishes
+from taylor.rewriting.zeros import factors, valuation, vanishes
 
 _SEARCH = 48  # zero coefficients examined in a denominator, beyond those its definition rules out
 
@@ -34,11 +35,13 @@ def _cancelled(choice: Choice, numerator: Definition, denominator: Definition) -
     space = choice.space.readable
     if not vanishes(denominator, space, space.origin):
         return None
-    support = read(denominator, space).support
+    # The valuations of factors add, so sin(x) ** 60 needs no long search.
+    parts = factors(denominator)
     powers = tuple(
-        0 if support.is_empty else valuation(denominator, space, axis, int(low) + _SEARCH)
-        for axis, low in enumerate(support.lows)
+        sum(times * _leading_power(part, space, axis) for part, times in parts.items())
+        for axis in range(len(space.names))
     )
+    require("order", sum(powers), "this division")
     if vanishes(denominator, space, powers):
         raise _pole(space, "the denominator is zero there, and is not a power of the variables times a unit")
     choice.check = partial(_divisible, numerator, space, powers)
@@ -46,6 +49,11 @@ def _cancelled(choice: Choice, numerator: Definition, denominator: Definition) -
         for _ in range(power):
             numerator, denominator = Set(numerator, name, choice.space), Set(denominator, name)
     return Quotient(numerator, denominator)
+
+
+def _leading_power(factor: Definition, space: Space, axis: int) -> int:
+    support = read(factor, space).support
+    return 0 if support.is_empty else valuation(factor, space, axis, int(support.lows[axis]) + _SEARCH)
 
 
 def _divisible(numerator: Definition, space: Space, powers: tuple[int, ...]) -> None:

@@ -4,70 +4,170 @@ Applying the Euler operator to F(y, x) = 0 gives J theta(y) = -R, where J is the
 theta(F) at fixed y. So y = y(0) - theta^-1 (J^-1 R): a recursion like any other, for every reading.
 """
 
-from collections import defaultdict
 from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
 from fractions import Fraction
-from functools import reduce
-from typing import Any
+from functools import cached_property, partial, reduce
+from itertools import count
 
-from taylor.definition.graph import reachable
+from taylor.definition import nodes
+from taylor.definition.graph import components
 from taylor.definition.nodes import Compose, Constant, Definition, Euler, Offset, Reference, Scale, Sum
 from taylor.definition.space import Space, join
 from taylor.exceptions import DomainError
+from taylor.limits import require
 from taylor.linking import prepare
 from taylor.rewriting.points import constant_term, point
 from taylor.rewriting.roots import Coordinate, Root
-from taylor.rewriting.substitution import rebuild, remade, substitute
+from taylor.rewriting.substitution import dependents, replaced, substitute
 from taylor.rewriting.tangents import ONE, SMOOTH, ZERO, derivatives, minus, over, tangents, times, total
-from taylor.rewriting.zeros import ball_ring, vanishes
+from taylor.rewriting.zeros import WITHOUT_CONSTANT, ball_ring, vanishes
 
 _Matrix = list[list[Definition]]
 
 
-def solve_implicit(
+class Equations:
+    """An implicit system. Its unknowns are references, whose bodies are worked out on first use."""
+
+    def __init__(
+        self,
+        labels: Sequence[str],
+        equations: Callable[[Sequence[Definition]], list[Definition]],
+        initial: Sequence[Definition],
+    ) -> None:
+        self.unknowns: list[Definition] = [
+            Reference(_Body(self, index), label) for index, label in enumerate(labels)
+        ]
+        self.initial = initial
+        self.bodies: list[Definition] = []
+        self._equations = equations
+
+    @cached_property
+    def residuals(self) -> list[Definition]:
+        """What must vanish."""
+        return self._equations(self.unknowns)
+
+    def solve(self) -> None:
+        """Solve the systems that this one uses, innermost first, and as one those that use each other."""
+        opened = count(1)
+
+        def operands(node: Definition) -> Sequence[Definition]:
+            if (system := _unsolved(node)) is not None:
+                return [*system.residuals, *system.unknowns]
+            if isinstance(node, Reference) and not node.operands:
+                require("references", next(opened), "this definition, which may be making new ones for ever,")
+                return [node.target]
+            return node.operands if node.stage == nodes.OPEN else ()
+
+        for group in components(self.unknowns, operands):
+            systems = [system for system in dict.fromkeys(map(_unsolved, group)) if system is not None]
+            if systems:
+                residuals = [residual for system in systems for residual in system.residuals]
+                unknowns = [unknown for system in systems for unknown in system.unknowns]
+                initial = [value for system in systems for value in system.initial]
+                bodies = dict(zip(unknowns, _solve_implicit(residuals, unknowns, initial), strict=True))
+                for system in systems:
+                    system.bodies = [bodies[unknown] for unknown in system.unknowns]
+
+
+@dataclass(frozen=True)
+class _Body:
+    system: Equations
+    index: int
+
+    def __call__(self) -> Definition:
+        if not self.system.bodies:
+            self.system.solve()
+        return self.system.bodies[self.index]
+
+
+def _unsolved(node: Definition) -> Equations | None:
+    body = node.body if isinstance(node, Reference) else None
+    return body.system if isinstance(body, _Body) and not body.system.bodies else None
+
+
+def _solve_implicit(
     residuals: Sequence[Definition], unknowns: Sequence[Definition], initial: Sequence[Definition]
 ) -> list[Definition]:
     """The bodies of the unknowns, which are references that the residuals use and must not yet open."""
-    moving = _dependents(residuals, unknowns)
-
-    def seeds(own: Callable[[Definition], Definition], other: Callable[[Definition], Definition]) -> Any:
-        def seed(node: Definition) -> Definition | None:
-            if node in unknowns:
-                return own(node)
-            smooth = isinstance(node, SMOOTH) and not (isinstance(node, Compose) and node.outer in moving)
-            return None if smooth and node in moving else other(node)
-
-        return seed
-
+    moving = dependents(residuals, unknowns)
     # A term such as an integral of y counts as given: its coefficients only need earlier ones of y.
-    drift = tangents(residuals, seeds(lambda _: ZERO, lambda node: Euler(node, 1)))
-    columns = [tangents(residuals, seeds(_indicator(y), lambda _: ZERO)) for y in unknowns]
+    # It is opaque if, like y.diff(x) or y.compose(g), it has a constant term that the Jacobian misses.
+    opaque: set[Definition] = set()
+
+    def seed(wanted: Definition | None, node: Definition) -> Definition | None:
+        """For the derivative in one unknown, or with None for theta at fixed unknowns."""
+        if node in unknowns:
+            return ONE if node is wanted else ZERO
+        if node in moving:
+            if isinstance(node, SMOOTH) and not (isinstance(node, Compose) and node.outer in moving):
+                return None
+            if not isinstance(node, WITHOUT_CONSTANT):
+                opaque.add(node)
+        return Euler(node, 1) if wanted is None else ZERO
+
+    drift, *columns = (tangents(residuals, partial(seed, wanted)) for wanted in (None, *unknowns))
     jacobian = [list(row) for row in zip(*columns, strict=True)]
+    entries = [entry for row in jacobian for entry in row]
 
     def frozen(definitions: Sequence[Definition], values: Sequence[Definition]) -> list[Definition]:
-        placed = dict(zip(unknowns, values, strict=True))
-        inside = _dependents(definitions, unknowns)
-        return rebuild(definitions, lambda n: placed.get(n, None if n in inside else n), remade)
+        return replaced(definitions, dict(zip(unknowns, values, strict=True)))
 
+    for value in initial:
+        prepare(value)
+        if value.space.names:
+            raise DomainError(
+                f"an initial value must be a number or a constant, not a series in {value.space}"
+            )
     gaps = frozen(residuals, initial)
     for gap in gaps:
         prepare(gap)
     space = reduce(join, (gap.space for gap in gaps)).readable
-    entries = [entry for row in jacobian for entry in row]
-    if not all(vanishes(gap, space, space.origin) for gap in gaps):
-        if ball_ring(space.ring, 64) is None:
-            raise DomainError("the initial value does not solve the equation; give implicit an exact root")
+    _require_commutative(space, "implicit")
+    if not _proved_zero(gaps, space):
+        ring = ball_ring(space.ring, 64)
+        if ring is None or opaque:
+            raise _inexact()
         guesses = [Constant(p if isinstance(p := point(y), Fraction) else p.value) for y in initial]
-        is_complex = ball_ring(space.ring, 64).is_complex  # type: ignore[union-attr]
-        root = Root(guesses, frozen(residuals, guesses), frozen(entries, guesses), is_complex)
+        root = Root(guesses, frozen(residuals, guesses), frozen(entries, guesses), ring.is_complex)
         root.enclose(64)
         initial = [Constant(Coordinate(root, k)) for k in range(len(unknowns))]
     start = frozen(entries, initial)
     n = len(unknowns)
     rates = _solve(jacobian, [start[k * n : (k + 1) * n] for k in range(n)], drift, space, "implicit")
     # The residuals stay in the graph, times 0, so that their own side conditions are checked.
-    kept = Scale(total(residuals), Fraction(0))
+    kept: Definition = Scale(total(residuals), Fraction(0))
+    if opaque:
+        kept = nodes.Choice(kept, kept)
+        kept.check = partial(_check_residuals, residuals, kept)
     return [Sum(minus(y, Euler(rate, -1)), kept) for y, rate in zip(initial, rates, strict=True)]
+
+
+def _proved_zero(gaps: Sequence[Definition], space: Space) -> bool:
+    with suppress(DomainError):  # a root given to hundreds of digits is still a rounded one
+        return all(vanishes(gap, space, space.origin) for gap in gaps)
+    return False
+
+
+def _check_residuals(residuals: Sequence[Definition], home: Definition) -> None:
+    """The recursion only keeps the residuals constant, and opaque terms may have moved that constant."""
+    space = home.space.readable
+    if not all(vanishes(residual, space, space.origin) for residual in residuals):
+        raise _inexact()
+
+
+def _inexact() -> DomainError:
+    return DomainError(
+        "the initial value does not solve the equation; give implicit an exact root, as in taylor.sqrt(2)"
+    )
+
+
+def _require_commutative(space: Space, caller: str) -> None:
+    if not space.ring.commutative:
+        raise DomainError(
+            f"{caller} needs a commutative ring, not {space.ring!r}; write the equation as y = ... for fix"
+        )
 
 
 def solve_inverse(series: Sequence[Definition], unknowns: Sequence[Definition]) -> list[Definition]:
@@ -81,6 +181,7 @@ def solve_inverse(series: Sequence[Definition], unknowns: Sequence[Definition]) 
             "with parameters use implicit"
         )
     space = space.readable
+    _require_commutative(space, "revert")
     start = [list(row) for row in zip(*(derivatives(series, name) for name in space.names), strict=True)]
     entries = [entry for row in start for entry in row]
     for entry in entries:
@@ -91,26 +192,6 @@ def solve_inverse(series: Sequence[Definition], unknowns: Sequence[Definition]) 
     image = Space(space.names, tuple(point(component, space) for component in series), space.ring)
     rates = _solve(jacobian, start, [Offset(name, image) for name in space.names], space, "revert")
     return [Sum(Constant(at, image), Euler(rate, -1)) for at, rate in zip(space.points, rates, strict=True)]
-
-
-def _indicator(unknown: Definition) -> Callable[[Definition], Definition]:
-    return lambda node: ONE if node is unknown else ZERO
-
-
-def _dependents(roots: Sequence[Definition], unknowns: Sequence[Definition]) -> set[Definition]:
-    """The nodes from which an unknown can be reached."""
-    users: dict[Definition, list[Definition]] = defaultdict(list)
-
-    def operands(node: Definition) -> tuple[Definition, ...]:
-        if node in unknowns:
-            return ()
-        below = (node.target,) if isinstance(node, Reference) else node.operands
-        for operand in below:
-            users[operand].append(node)
-        return below
-
-    reachable(roots, operands)
-    return set(reachable(unknowns, users.__getitem__))
 
 
 def _solve(

@@ -7,7 +7,7 @@ from typing import Any
 from flint import acb, ctx
 
 from taylor.cotensor.reading import read
-from taylor.definition.nodes import Constant, Definition
+from taylor.definition.nodes import Constant, Definition, Offset, Scale, Sum, follow
 from taylor.definition.space import Space
 from taylor.exceptions import DomainError
 from taylor.linking import prepare
@@ -31,7 +31,7 @@ class ValueOf(Computable):
     def __init__(self, node: Definition) -> None:
         self.node = node
         with precision(_SAME_BITS):
-            self._ball = acb(self.enclose())
+            self.ball = acb(self.enclose())
 
     def enclose(self) -> Any:
         try:
@@ -47,20 +47,20 @@ class ValueOf(Computable):
 
     def __eq__(self, other: object) -> bool:
         """Equal by proof: the balls only rule equality out."""
-        if not isinstance(other, ValueOf) or not self._ball.overlaps(other._ball):
+        if not isinstance(other, ValueOf) or not self.ball.overlaps(other.ball):
             return False
         if self.node is other.node or (isinstance(self.node, Constant) and isinstance(other.node, Constant)):
-            mine, theirs = self._ball, other._ball
+            mine, theirs = self.ball, other.ball
             return self.node is other.node or (mine.contains(theirs) and theirs.contains(mine))
         with suppress(DomainError):
             return bool((self.symbolic() - other.symbolic()).simplify() == 0)
         return False
 
     def __hash__(self) -> int:
-        return hash(complex(self._ball.mid()))
+        return hash(complex(self.ball.mid()))
 
     def __str__(self) -> str:
-        return str(complex(self._ball) if self._ball.imag.mid() else float(self._ball.real))
+        return str(float(self.ball.real) if self.ball.imag.mid().is_zero() else complex(self.ball))
 
 
 def point(node: Definition, space: Space | None = None) -> Fraction | Constant:
@@ -73,4 +73,19 @@ def point(node: Definition, space: Space | None = None) -> Fraction | Constant:
         return value if isinstance(value, Fraction) else Constant(value)
     with suppress(DomainError):
         return QQ.export(constant_term(node, QQ))
-    return Fraction(0) if vanishes(node, space, space.origin) else Constant(ValueOf(node))
+    if vanishes(node, space, space.origin):
+        return Fraction(0)
+    value = ValueOf(node)
+    exact = exactly(value.ball)
+    return exact if isinstance(exact, Fraction) else Constant(value)
+
+
+def starts_at(node: Definition, value: Any, space: Space) -> bool:
+    """Whether the constant term is proved to be this value. An uncertain number is known to equal itself."""
+    start = follow(node)
+    if isinstance(value, ValueOf) and start is follow(value.node):
+        return True
+    match start:
+        case Sum(Constant(at), Offset()) if at is value:
+            return True
+    return vanishes(Sum(node, Scale(Constant(value), Fraction(-1))), space, space.origin)

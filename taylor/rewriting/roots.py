@@ -1,6 +1,7 @@
 """The exact root that a rounded initial value stands for, enclosed by Krawczyk's method."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,7 +10,7 @@ from flint import acb, acb_mat, arb, arb_mat, ctx
 from taylor.definition.nodes import Constant, Definition
 from taylor.exceptions import DomainError
 from taylor.rewriting.points import constant_term
-from taylor.rewriting.substitution import rebuild, remade
+from taylor.rewriting.substitution import replaced
 from taylor.rings import balls, complex_balls
 from taylor.rings.enclosure import enclose
 from taylor.rings.exact import Computable
@@ -37,25 +38,33 @@ class Root:
         bits = max(bits, 64)
         if bits not in self._known:
             with precision(bits + 32):
-                try:
-                    self._known[bits] = self._narrowed()
-                except ZeroDivisionError:
-                    raise _no_root() from None
+                self._known[bits] = self._narrowed()
         return self._known[bits]
 
     def _narrowed(self) -> list[Any]:
-        box = []
-        for guess in self.guesses:
-            centre = enclose(guess.value).mid()
-            blur = arb(0, (1 + abs(centre)).upper() * _NEAR)
-            box.append(centre + (acb(blur, blur) if self.is_complex else blur))
-        image = self._krawczyk(box)
-        # An image in the interior proves that the box holds exactly one zero; every later image holds it too.
-        if not all(old.contains_interior(new) for old, new in zip(box, image, strict=True)):
-            raise _no_root()
-        while sum(new.rad() for new in image) < sum(old.rad() for old in box) / 2:
-            box, image = image, self._krawczyk(image)
-        return image
+        centres = [enclose(guess.value).mid() for guess in self.guesses]
+        # Seven digits are counted from the guess's own first one, or else from the units.
+        for floor in (_NEAR * _NEAR * max(abs(centre).upper() for centre in centres), 1):
+            blurs = [arb(0, (floor + abs(centre)).upper() * _NEAR) for centre in centres]
+            box = [c + (acb(b, b) if self.is_complex else b) for c, b in zip(centres, blurs, strict=True)]
+            with suppress(ZeroDivisionError, DomainError):
+                image = self._krawczyk(box)
+                # An image in the interior proves that the box holds exactly one zero.
+                if all(old.contains_interior(new) for old, new in zip(box, image, strict=True)):
+                    return self._contracted(image)
+        raise _no_root()
+
+    def _contracted(self, box: list[Any]) -> list[Any]:
+        """Every later image holds the zero too. Around one such as 0 or 1 they would shrink for ever."""
+        enough = sum(ball.rad() for ball in box) * arb((1, -2 * ctx.prec))
+        while (width := sum(ball.rad() for ball in box)) > enough:
+            image = self._krawczyk(box)
+            if not all(old.overlaps(new) for old, new in zip(box, image, strict=True)):
+                raise _no_root()  # the centre has crossed a branch cut
+            if not sum(ball.rad() for ball in image) < width / 2:
+                break
+            box = image
+        return box
 
     def _krawczyk(self, box: list[Any]) -> list[Any]:
         """c - Y F(c) + (I - Y J(box)) (box - c), with Y near the inverse of J."""
@@ -69,9 +78,9 @@ class Root:
         return list((matrix(n, 1, centre) - step + (identity - inverse * slopes) * spread).entries())
 
     def _values(self, definitions: Sequence[Definition], at: list[Any]) -> list[Any]:
-        placed: dict[Definition, Definition] = dict(zip(self.guesses, map(Constant, at), strict=True))
         ring = (complex_balls if self.is_complex else balls)(ctx.prec)
-        return [constant_term(node, ring) for node in rebuild(definitions, placed.get, remade)]
+        moved = replaced(definitions, dict(zip(self.guesses, map(Constant, at), strict=True)))
+        return [constant_term(node, ring) for node in moved]
 
 
 @dataclass(frozen=True)
@@ -93,6 +102,6 @@ class Coordinate(Computable):
 
 def _no_root() -> DomainError:
     return DomainError(
-        "the initial value does not solve the equation at the expansion point, or the Jacobian is singular "
-        "there; give implicit a simple root, correct to at least seven digits"
+        "the initial value does not solve the equation at the expansion point, or the equation or its "
+        "Jacobian is singular there; give implicit a simple root, correct to at least seven digits"
     )

@@ -1,16 +1,17 @@
 """Composition. Substituting into a definition keeps it quadratic in the order, compiled and certifiable."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Collection, Mapping, Sequence
 from fractions import Fraction
 from functools import partial
 
 from taylor.definition import nodes
-from taylor.definition.graph import components
+from taylor.definition.graph import components, reachable
 from taylor.definition.nodes import Choice, Compose, Constant, Definition, Euler, Reference, Scale, Sum
 from taylor.definition.space import shown
 from taylor.exceptions import DomainError
 from taylor.linking import prepare
-from taylor.rewriting.zeros import vanishes
+from taylor.rewriting.points import starts_at
 
 _POINTWISE = (nodes.Sum, nodes.Product, nodes.Quotient, nodes.Scale, nodes.Call, Reference)
 
@@ -21,9 +22,11 @@ def compose(outer: Definition, inner: tuple[Definition, ...]) -> Definition:
         _match(outer, inner)
     choice = Choice(Compose(outer, inner), outer)
 
-    def revise() -> Definition:
+    def revise() -> Definition | None:
         prepare(outer)
         _match(outer, inner)
+        if not choice.space.readable.ring.commutative:  # substitution rests on the chain rule
+            return None
         result = substitute([outer], dict(zip(outer.space.names, inner, strict=False)))[0]
         # The inner series stay in the graph, where their own conditions get checked, even if unused.
         for series in inner:
@@ -97,6 +100,30 @@ def rebuild(
     return [images[root] for root in roots]
 
 
+def dependents(roots: Sequence[Definition], sources: Collection[Definition]) -> set[Definition]:
+    """The nodes below the roots from which a source can be reached, the sources included."""
+    users: dict[Definition, list[Definition]] = defaultdict(list)
+    # No finished node leads to an open one, so a search for open sources may stop there.
+    skips = all(source.stage == nodes.OPEN for source in sources)
+
+    def operands(node: Definition) -> tuple[Definition, ...]:
+        if node in sources or (skips and node.stage != nodes.OPEN):
+            return ()
+        below = (node.target,) if isinstance(node, Reference) else node.operands
+        for operand in below:
+            users[operand].append(node)
+        return below
+
+    reachable(roots, operands)
+    return set(reachable(sources, users.__getitem__))
+
+
+def replaced(roots: Sequence[Definition], values: Mapping[Definition, Definition]) -> list[Definition]:
+    """The definitions with other nodes in place of some. What does not depend on those is shared."""
+    inside = dependents(roots, values)
+    return rebuild(roots, lambda node: values.get(node, None if node in inside else node), remade)
+
+
 def remade(node: Definition, parts: list[Definition]) -> Definition:
     """The same operation on other operands."""
     match node:
@@ -134,8 +161,7 @@ def _check_starts(choice: Choice, outer: Definition, inner: tuple[Definition, ..
     _match(outer, inner)
     space = choice.space.readable
     for name, point, series in zip(outer.space.names, outer.space.points, inner, strict=False):
-        gap = Sum(series, Scale(Constant(point), Fraction(-1)))
-        if not vanishes(gap, space, space.origin):
+        if not starts_at(series, point, space):
             raise DomainError(
                 f"the series put in place of {name} must start at {name}'s expansion point, {shown(point)}; "
                 f'expand the outer series where the inner one starts, with variables("{name}", at=...)'

@@ -1,5 +1,6 @@
 """Proofs that coefficients vanish. They hold for the exact definition, so no ring's rounding decides."""
 
+from collections import Counter
 from contextlib import suppress
 from itertools import product
 from math import inf
@@ -23,11 +24,11 @@ from taylor.rings.multiprecision import Multiprecision
 from taylor.rings.precision import precision
 
 _START = "start"
-_FIRST_BITS, _LAST_BITS = 64, 1024
-_WITHOUT_CONSTANT = (nodes.Offset, nodes.Lift, nodes.Integral, nodes.Euler)
+_FIRST_BITS, LAST_BITS = 64, 1024
+WITHOUT_CONSTANT = (nodes.Offset, nodes.Lift, nodes.Integral, nodes.Euler)
 
 
-def ball_ring(ring: Ring, bits: int) -> Ring | None:
+def ball_ring(ring: Ring, bits: int) -> Any:
     """The balls that enclose a ring of numbers; None for symbols and algebras."""
     if ring is not QQ and not isinstance(ring, Doubles | Multiprecision | Balls):
         return None
@@ -39,15 +40,15 @@ def vanishes(node: Definition, space: Space, exponents: Exponents) -> bool:
     if ball_ring(space.ring, _FIRST_BITS) is None:
         value = read(node, space).at(exponents)
         return symbolic.vanishes(value) if space.ring is SYMBOLIC else bool(space.ring.is_zero(value))
-    if not any(exponents) and (start := _start(node)) is not None and (start.is_zero() or start != 0):
+    if not any(exponents) and (start := start_ball(node)) is not None and (start.is_zero() or start != 0):
         return bool(start.is_zero())
     ball = None
-    for bits in (_FIRST_BITS, _LAST_BITS):
+    for bits in (_FIRST_BITS, LAST_BITS):
         with suppress(DomainError):
             ball = read(node, space.over(ball_ring(space.ring, bits))).at(exponents)
             if ball.is_zero() or not ball.contains(0):
                 return bool(ball.is_zero())
-    if ball is None or not abs(ball).upper() < arb((1, -_LAST_BITS // 2)):
+    if ball is None or not abs(ball).upper() < arb((1, -LAST_BITS // 2)):
         return False
     with suppress(DomainError):
         return not read(node, space.over(QQ)).at(exponents)
@@ -72,17 +73,28 @@ def valuation(node: Definition, space: Space, axis: int, enough: int) -> int:
             power += 1
         return power
     # Each power of the variable has infinitely many coefficients: argue by factors, or by the closed form.
-    factors: list[Definition] = []
-    pending = [node]
-    while pending and len(factors) < 100:
-        factor = follow(pending.pop())
-        if isinstance(factor, nodes.Product | nodes.Scale):
-            pending += factor.operands
-        else:
-            factors.append(factor)
-    if len(factors) > 1:
-        return min(enough, max(power, sum(valuation(f, space, axis, enough) for f in factors)))
+    parts = factors(node)
+    if list(parts) != [follow(node)]:
+        found = sum(times * valuation(part, space, axis, enough) for part, times in parts.items())
+        return min(enough, max(power, found))
     return _by_closed_form(node, space, axis, power, enough)
+
+
+def factors(root: Definition) -> Counter[Definition]:
+    """The factors of a product, with their multiplicities and without rational ones."""
+
+    def below(node: Definition) -> tuple[Definition, ...]:
+        return node.operands if isinstance(node, nodes.Product | nodes.Scale | nodes.Reference) else ()
+
+    found = Counter([root])
+    order = reachable([root], below)
+    for node in reversed(order):
+        if below(node):
+            times = found.pop(node)
+            for operand in below(node):
+                found[operand] += times
+    # What is left of a product that is its own factor, as in u = x * u, is dropped.
+    return Counter({node: times for node, times in found.items() if not below(node)})
 
 
 def _by_closed_form(node: Definition, space: Space, axis: int, power: int, enough: int) -> int:
@@ -94,30 +106,31 @@ def _by_closed_form(node: Definition, space: Space, axis: int, power: int, enoug
     offsets = {name: sympy.Dummy(name) for name in space.names}
     offset = offsets[space.names[axis]]
     with suppress(DomainError):
-        derivative = closed_form(node, offsets).diff(offset, power)
+        derivative = closed_form(node, offsets, space.names[axis]).diff(offset, power)
         while power < enough and symbolic.vanishes(derivative.subs(offset, 0)):
             derivative, power = derivative.diff(offset), power + 1
     return power
 
 
-def _start(root: Definition) -> Any:
-    """A ball around the constant term of a plain expression, or None. Most divisions need no more."""
+def start_ball(root: Definition, bits: int = _FIRST_BITS) -> Any:
+    """A real ball around the constant term of a plain expression, or None. Most divisions need no more."""
+    key = _START, bits
 
     def unknown(node: Definition) -> list[Definition]:
-        operands = () if isinstance(node, _WITHOUT_CONSTANT) else node.operands
-        return [operand for operand in operands if _START not in operand.readings]
+        operands = () if isinstance(node, WITHOUT_CONSTANT) else node.operands
+        return [operand for operand in operands if key not in operand.readings]
 
-    with precision(_FIRST_BITS):
+    with precision(bits):
         for node in reachable([root], unknown):
             try:
-                node.readings[_START] = _start_of(node, [o.readings.get(_START) for o in node.operands])
+                node.readings[key] = _start_of(node, [o.readings.get(key) for o in node.operands])
             except DomainError:
-                node.readings[_START] = None
-    return root.readings[_START]
+                node.readings[key] = None
+    return root.readings[key]
 
 
 def _start_of(node: Definition, parts: list[Any]) -> Any:
-    if isinstance(node, _WITHOUT_CONSTANT):
+    if isinstance(node, WITHOUT_CONSTANT):
         return arb(0)
     if not all(isinstance(part, arb) for part in parts):
         return None
@@ -131,7 +144,7 @@ def _start_of(node: Definition, parts: list[Any]) -> Any:
         case nodes.Call(function, index):
             return function.values[index].enclose(*parts)
         case nodes.Quotient():
-            return parts[0] / parts[1]
+            return None if parts[1].contains(0) else parts[0] / parts[1]
         case nodes.Reference():
             return parts[0]
         case nodes.Constant(value):

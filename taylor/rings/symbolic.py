@@ -80,6 +80,10 @@ class Noncommuting(Symbolic):
     commutative = False
     scalars = SYMBOLIC
 
+    def scale(self, a: Any, numerator: int, denominator: int) -> Any:
+        # SymPy spreads a rational factor over a sum only if the terms commute.
+        return _expanded(super().scale(a, numerator, denominator))
+
     def scalar_part(self, element: Any) -> Any:
         if not element.is_commutative:
             raise DomainError(

@@ -145,3 +145,87 @@ def test_pade():
     points = numpy.linspace(0.5, 4, 9)
     assert log(variables("z", at=1)).pade(8, 8)(points) == pytest.approx(numpy.log(points), abs=1e-6)
     assert (exp(variables("z", ring=balls(80))).pade(2, 2)(1) * 7).contains(19)
+
+
+@pytest.mark.parametrize(
+    ("equation", "guess", "root"),
+    [
+        (lambda y: y * y - 1, 1.00000001, lambda: arb(1)),
+        (sin, 1e-9, lambda: arb(0)),
+        (lambda y: y * y - F(2, 10**20), 1.41421356e-10, lambda: arb(2).sqrt() / 10**10),
+        (lambda y: y * y - 2, F(math.isqrt(2 * 10**800), 10**400), lambda: arb(2).sqrt()),
+    ],
+)
+def test_roots_that_are_exact_tiny_or_given_to_many_digits(equation, guess, root):
+    start = implicit(lambda y: equation(y) - variables("z", ring=balls(100)), guess)[0]
+    assert start.rad() < 1e-29
+    assert root().contains(start) or start.contains(root())
+
+
+def test_a_constant_term_that_the_jacobian_misses_needs_an_exact_root():
+    z = variables("z", ring=balls(100))
+
+    def mahler(y):
+        return y * y.compose(z * z) - 2 - z
+
+    with pytest.raises(DomainError, match="exact root"):
+        implicit(mahler, 1.41421356)[0]
+    assert all(ball.contains(0) for ball in mahler(implicit(mahler, sqrt(2)))[:6])
+    with pytest.raises(DomainError, match="does not solve"):
+        implicit(lambda y: y - y.set(x).hadamard(1) - x, 0)[0]
+
+
+def test_an_initial_value_is_a_constant():
+    with pytest.raises(DomainError, match="number or a constant"):
+        implicit(lambda y: y * y - 1 - x, 1 + x)[1]
+
+
+def test_implicit_equations_that_use_each_other():
+    def inner(y):
+        return implicit(lambda w: w + w * w - y, 0)
+
+    y = implicit(lambda y: inner(y) + y - x, 0)
+    assert ((sqrt(1 + 4 * y) - 1) / 2 + y)[:8] == x[:8]
+    p = implicit(lambda p: p + p**3 - u, 0)
+    q = implicit(lambda q: q + q * q - u, 0)
+    u = lazy(lambda: (1 + p + q).integrate(x))
+    assert u[:4] == [0, 1, 1, F(1, 3)]
+    assert (p + p**3)[:8] == (q + q * q)[:8] == u[:8]
+
+
+def test_a_long_chain_of_implicit_steps_made_in_a_loop():
+    y = x
+    for k in range(200):
+        y = implicit(lambda w: w + k * w * w - y, 0)  # noqa: B023
+    assert y[:3] == [0, 1, -sum(range(200))]
+
+
+def test_noncommuting_coefficients_do_not_obey_the_chain_rule():
+    h = variables("h", ring=SYMBOLIC)
+    a, b = sympy.symbols("A B", commutative=False)
+    inner = h * a + h * h * b
+    composed = fix(lambda y: 1 + y.integrate(h)).compose(inner)
+    assert composed[3] == a**3 / 6 + a * b / 2 + b * a / 2
+    assert (composed - exp(inner)).truncate(4).terms() == []
+    for refused in (implicit(lambda y: y - y * y - inner, 0), revert(h + h * inner)):
+        with pytest.raises(DomainError, match="commutative"):
+            refused[1]
+
+
+def test_an_inverse_composes_with_its_series_wherever_that_starts():
+    z = variables("z", ring=balls(64))
+    for f in (arb(1, 1e-5) + z + z * z, implicit(lambda y: y - cos(y) - z, 0.7390851332)):
+        assert all(map(arb.contains, revert(f).compose(f)[:4], [0, 1, 0, 0]))
+    uncertain = variables("w", ring=balls(64), at=arb(1, 1e-5))
+    assert exp(uncertain).compose(uncertain)[1].contains(arb(1).exp())
+    assert revert(1 + z * exp(1 + z)).space == variables("z", ring=balls(64), at=1).space
+
+
+def test_pade_in_floats_is_the_exact_one_rounded():
+    z = variables("z")
+    r = ((1 + z) / (1 - z / 3 + z * z / 7)).pade(5, 5)
+    assert (r.numerator[:], r.denominator[:]) == ([1, 1, 0, 0, 0, 0], [1, -1 / 3, 1 / 7, 0, 0, 0])
+    assert exp(z).pade(20, 20).denominator[20] == math.factorial(20) / math.factorial(40)
+    assert exp(z + arb(1, 1e-9)).pade(8, 8)(1.0) == pytest.approx(math.e**2)
+    with pytest.raises(DomainError, match="lower degree"):
+        (1 / (1 - variables("z", ring=balls(64)) / 3)).pade(3, 3)
