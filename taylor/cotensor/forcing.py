@@ -27,6 +27,7 @@ DEADLINE: ContextVar[float | None] = ContextVar("deadline", default=None)
 
 _FIRST_INSPECTION = 32  # stack depth; the next comes at twice the depth, so inspections cost O(1) a frame
 _LONGEST_CHAIN = 8
+_LONGEST_CLIMB = 48
 
 
 class Cotensor:
@@ -130,12 +131,23 @@ def _inspect(stack: list[_Frame]) -> None:
             axes = [axis for axis in range(len(path)) if later[axis] > path[axis]]
             supports = [frame[0].support for frame in stack[depth:end]]
             if all(s.high == inf and s.highs[axis] == inf for s in supports for axis in axes):
-                raise CausalityError(
-                    f"the definition descends without end: {_chain([f[:2] for f in stack], True)} needs ...; "
-                    "solve the equation for its highest derivative and integrate, as in "
-                    "u = u0 + (...).integrate(t)"
-                )
+                raise _descent(stack, "descends")
+    # A composition does not translate, so nothing is proved of a descent through one: count its steps.
+    climbs: dict[Cotensor, tuple[int, Exponents]] = {}
+    for cotensor, path, _ in stack:
+        if not cotensor.translates:
+            steps, earlier = climbs.get(cotensor, (0, path))
+            climbs[cotensor] = (steps + 1 if all(map(ge, path, earlier)) else 0), path
+            if steps > _LONGEST_CLIMB:
+                raise _descent(stack, "seems to descend")
     require("order", sum(stack[-1][1]) // 4, "this definition, which may be descending without end,")
+
+
+def _descent(stack: list[_Frame], verb: str) -> CausalityError:
+    return CausalityError(
+        f"the definition {verb} without end: {_chain([frame[:2] for frame in stack], True)} needs ...; "
+        "solve the equation for its highest derivative and integrate, as in u = u0 + (...).integrate(t)"
+    )
 
 
 def _cycle(stack: list[_Frame], cotensor: Cotensor, path: Exponents) -> CausalityError:

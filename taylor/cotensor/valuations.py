@@ -5,7 +5,7 @@ from taylor.cotensor.forcing import Cotensor
 from taylor.cotensor.operations import Graded, Shift
 from taylor.cotensor.support import Support, spanning
 from taylor.definition.graph import components
-from taylor.exceptions import DomainError
+from taylor.exceptions import CausalityError, DomainError
 
 # In `u = x*u` the valuation climbs for ever. Stopping anywhere is sound; stopping at a fixed height makes
 # the result the least fixpoint of a monotone map, whichever member of the cycle was read first.
@@ -38,6 +38,17 @@ def _settle_cycle(members: list[Cotensor]) -> None:
                 varies = [v or top > 0 for v, top in zip(varies, operand.support.highs, strict=True)]
     for member in members:
         member.support = spanning(varies if uniform else [True] * len(member.space.names))
+    _tighten(members)
+    # In y = 1 + y sin(x y) only its value shows that a factor starts at 0. Functions alone never need this.
+    if any(member.label for member in members):
+        factors = dict.fromkeys(o for m in members if isinstance(m, Convolution) for o in m.operands)
+        while vanishing := [factor for factor in factors if factor in inside and _starts_at_zero(factor)]:
+            for factor in vanishing:
+                factor.support = factor.support.without_constant()
+            _tighten(members)
+
+
+def _tighten(members: list[Cotensor]) -> None:
     changed = True
     while changed:
         changed = False
@@ -49,12 +60,17 @@ def _settle_cycle(members: list[Cotensor]) -> None:
                 member.support = support
 
 
+def _starts_at_zero(factor: Cotensor) -> bool:
+    """Whether the constant term, which the support allows, can be computed and is zero."""
+    try:
+        return not factor.support.low and factor.space.ring.is_zero(factor.at(factor.space.origin))
+    except (CausalityError, DomainError):  # reported later, by the read that needs the term
+        return False
+
+
 def _sharpened(factor: Cotensor) -> Cotensor:
     """A factor from outside a cycle, with a valuation that counts a constant term such as sin(0)."""
-    try:
-        if factor.support.low or not factor.space.ring.is_zero(factor.at(factor.space.origin)):
-            return factor
-    except DomainError:  # reported later, in the name of the function that the user called
+    if not _starts_at_zero(factor):
         return factor
     view = Graded(factor.space, 0)
     view.operands = (factor,)

@@ -196,3 +196,33 @@ def test_threads_read_one_series_in_several_rings_and_leave_settings_alone():
     assert all(result == results[0] for result in results)
     assert shared[balls(300)][40].rel_accuracy_bits() > 200
     assert (flint.ctx.prec, mpmath.mp.prec) == before
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        lambda y: 1 + y * sin(s * y),
+        lambda y: 1 + (exp(y.integrate(s)) - 1) * y,
+        lambda y: 1 + y * sin(y * sin(s * y)),
+    ],
+)
+def test_a_factor_that_holds_the_unknown_may_be_the_one_that_vanishes(body):
+    iterate = 0 * s
+    for _ in range(7):
+        iterate = body(iterate)
+    assert fix(body)[6] == iterate[6]
+    assert fix(body)[:7] == iterate[:7]
+
+
+def test_a_descent_through_a_composition_is_refused():
+    with pytest.raises(CausalityError, match=r"u\[0\] needs u\[1\]"):
+        fix(lambda u: 1 + u.diff(s).compose(s / 2))[0]
+    pantograph = fix(lambda u: 1 + u.compose(s / 2).integrate(s))
+    assert pantograph[100] == F(1, factorial(100) * 2 ** comb(100, 2))
+
+
+def test_a_loop_variable_that_changed_before_the_first_use_is_reported():
+    late = [fix(lambda u: k + u.integrate(s)) for k in range(3)]  # noqa: B023
+    with pytest.warns(RuntimeWarning, match="k was 0 .* and is 2"):
+        assert late[0][0] == 2
+    assert [fix(lambda u, k=k: k + u.integrate(s))[0] for k in range(3)] == [0, 1, 2]
