@@ -5,17 +5,14 @@ from operator import index
 from typing import Any
 
 import numpy as np
-from flint import arb
 
-from taylor.cotensor.reading import read
 from taylor.definition.space import Space
 from taylor.errors.box import covering
 from taylor.errors.choosing import Certifier
-from taylor.errors.rounding import ends, rational
+from taylor.errors.rounding import bracket, rational
 from taylor.errors.tube import Tube
 from taylor.exceptions import DomainError
 from taylor.linking import prepare
-from taylor.rings import balls
 from taylor.rings.precision import checked_bits
 from taylor.series import Series
 
@@ -40,13 +37,13 @@ def certify(
     f
         An expression, or the solution of recursive, implicit or differential equations.
     radius
-        A number, or one for each variable.
+        A number or a constant such as `pi / 2`, or one for each variable.
     order
         The total degree of the polynomial.
     tol
         In place of `order`: the error to be met, by an order that is about as low as can be.
     method
-        "majorant" proves that the series converges and comes within a few percent of the true error.
+        "majorant" proves that the series converges and is mostly within a few percent of the true error.
         "lagrange" is the method of the Taylor paper: coarser, and not for partial differential equations,
         but it needs no convergence. "auto" takes the tighter proof.
     bits
@@ -120,20 +117,7 @@ def _radii(radius: Any, space: Space) -> tuple[Fraction, ...]:
     given = list(radius) if several else [radius] * len(space.names)
     if len(given) != len(space.names):
         raise DomainError(f"give one radius, or one for each of {', '.join(space.names)}, not {len(given)}")
-    radii = tuple(map(_radius, given))
+    radii = tuple(bracket(r[()] if isinstance(r, np.ndarray) else r)[1] for r in given)
     if min(radii) < 0:
         raise DomainError(f"a radius must be at least 0, not {radius}")
     return radii
-
-
-def _radius(value: Any) -> Fraction:
-    """A rational at least as large as a number, a ball, or a constant such as `pi / 2`."""
-    if isinstance(value, Series):
-        space = prepare(value.definition)
-        if space.names:
-            raise TypeError(f"a radius is a number, not a series in {', '.join(space.names)}")
-        value = read(value.definition, space.readable.over(balls(128))).at((0,))
-    if isinstance(value, arb) and value.is_finite():
-        high = ends(value)[1]
-        return high + abs(high) / 2**100  # so that a finer ball around the same number is still inside
-    return rational(value[()] if isinstance(value, np.ndarray) else value)

@@ -6,11 +6,12 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 from flint import arb
 
+from taylor.definition.graph import reachable
 from taylor.definition.nodes import Definition
 from taylor.errors.budget import budget, remainder
 from taylor.errors.lagrange import Lagrange
@@ -28,7 +29,7 @@ _MOST_BITS = 2**14  # unless the tolerance itself asks for more
 _DOUBTFUL_BITS = 2**11  # up to here, a function that is not proved analytic gets another chance
 _NEGLIGIBLE = 32
 _BELOW_FLOATS = arb((1, -1100))
-_CHEAP = 3000  # products of coefficients up to which the Lagrange method is always given its turn
+_CHEAP = 30_000  # products of coefficients up to which the Lagrange method is always given its turn
 _LAGRANGE_COST = 100  # what one of its products costs in the units of limits(terms=...)
 
 
@@ -41,6 +42,7 @@ class Certifier:
         self._method = method
         self._fixed = bits
         self._variables = len(radii)
+        self._nodes = len(reachable([definition]))
         self._own_bits = getattr(definition.space.ring, "bits", 0)
         self._majorant = Majorant(definition, radii, adaptive=bits is None)
         self._lagrange = Lagrange(definition, radii)
@@ -48,7 +50,7 @@ class Certifier:
     def tube(self, request: int | Fraction, refine: Callable[[Any, Any], Tube]) -> Tube:
         """The tube at an order, given as an int, or at a tolerance, given as a Fraction."""
         tol = request if isinstance(request, Fraction) else None
-        make = partial(Tube, refine=refine, tol=tol)
+        make = cache(partial(Tube, refine=refine, tol=tol))
         with precision(_FIRST_BITS):
             if self._method == "lagrange":
                 return make(self._by_lagrange(request))
@@ -59,28 +61,32 @@ class Certifier:
                     with suppress(CertificationError):
                         return make(self._by_lagrange(request))
                 raise
-            tubes = [make(proof)]
-            cheap = count(2 * self._variables, proof.order) <= _CHEAP
+            cheap = self._nodes * count(2 * self._variables, proof.order + 2) <= _CHEAP
             if self._method == "auto" and (cheap or (_is_loose(proof) and self._affords(proof.order))):
                 with suppress(CertificationError):
-                    tubes.append(make(self._settled(partial(self._lagrange.prove, proof.order), tol)))
-            return min(tubes, key=lambda tube: tube.error) if len(tubes) > 1 else tubes[0]
+                    other = self._settled(partial(self._lagrange.prove, proof.order), tol)
+                    proof = min(proof, other, key=lambda p: make(p).error)
+            return make(proof)
 
     def _by_majorant(self, request: int | Fraction, make: Callable[[Proof], Tube]) -> Proof:
         if isinstance(request, int):
             return self._settled(partial(self._majorant.prove, request), None)
         deep = self._settled(partial(self._majorant.reach, request), request)
-        deep = replace(deep, order=deep.depth)
-        if not _meets(deep, request):
-            raise self._unmet(deep, request)
-        order = bisect_left(range(deep.depth), True, key=lambda k: _meets(replace(deep, order=k), request))
-        while order and make(replace(deep, order=order - 1)).error <= request:  # signs may help
-            order -= 1
-        proof = replace(deep, order=order)
-        if _is_loose(proof):
+        at = cache(lambda order: replace(deep, order=order))
+        if not _meets(at(deep.depth), request):
+            raise self._unmet(at(deep.depth), request)
+        order = bisect_left(range(deep.depth), True, key=lambda k: _meets(at(k), request))
+        # That order suffices whatever the signs of the terms. Counting them is slower, and may save more.
+        step, growing = 1, True
+        while step:
+            better = step <= order and make(at(order - step)).error <= request
+            order -= step if better else 0
+            growing &= better
+            step = 2 * step if growing else step // 2
+        if _is_loose(at(order)):
             with suppress(CertificationError):
-                return min(proof, self._majorant.prove(order, proof.bits), key=lambda p: make(p).error)
-        return proof
+                return min(at(order), self._majorant.prove(order, deep.bits), key=lambda p: make(p).error)
+        return at(order)
 
     def _by_lagrange(self, request: int | Fraction) -> Proof:
         if isinstance(request, int):
@@ -144,7 +150,8 @@ class Certifier:
             advice = "the inputs are balls too wide for that"
         asked, reached = (x.str(3, radius=False) for x in (ball(tol), _error(proof)))
         return CertificationError(
-            f"no proof of an error below {asked}: the least proved is {reached}, at order {proof.order}; {advice}"
+            f"no proof of an error below {asked}: the least proved is {reached}, "
+            f"at order {proof.order}; {advice}"
         )
 
 
@@ -159,7 +166,7 @@ def _error(proof: Proof) -> arb:
 
 def _meets(proof: Proof, tol: Fraction) -> bool:
     """With a little room for the tube's own rounding."""
-    return bool(_error(proof) * (1 + 2.0**-20) <= ball(tol))
+    return bool(_error(proof) * (1 + 2.0**-19) <= ball(tol))
 
 
 def _is_loose(proof: Proof) -> bool:

@@ -10,8 +10,9 @@ from taylor.errors.majorant.graph import Graph
 from taylor.errors.majorant.heads import Heads
 from taylor.monomials import count
 
-_OVERHEAD = 30  # what forcing and measuring one coefficient costs, in products of two balls
-_RELAXED = 150  # and one coefficient of a long univariate product
+_OVERHEAD = 40  # what forcing and measuring one coefficient costs, in products of two balls
+_BLOCK = 60  # and keeping account of one block
+_RELAXED = 250  # and one coefficient of a long univariate product
 
 
 def cost(graph: Graph, depth: int) -> int:
@@ -29,7 +30,7 @@ def cost(graph: Graph, depth: int) -> int:
     total = 0
     for component in graph.components:
         for node in component:
-            total += _OVERHEAD * size(node)
+            total += _OVERHEAD * size(node) + _BLOCK * depth
             match node:
                 case Product(left, right):
                     total += convolution(node, left, right)
@@ -37,7 +38,7 @@ def cost(graph: Graph, depth: int) -> int:
                     total += 2 * convolution(node, node, divisor)
                 case Compose(_, inner):
                     total += count(len(inner), depth) * convolution(node, node, inner[0]) // 2
-    return total
+    return total * max(1, heads.space.ring.bits // 512)
 
 
 def growth(heads: Heads, depth: int) -> float:
@@ -49,7 +50,7 @@ def _slope(blocks: Sequence[arb]) -> float:
     """The slope of a line that rests on the logarithms, once near the middle and once near the end."""
     depth = len(blocks) - 1
     windows = [
-        {d: float(blocks[d].mid().log()) for d in range(end - end // 4, end + 1) if blocks[d] > 0}
+        {d: float(blocks[d].upper().log()) for d in range(end - end // 4, end + 1) if _counts(blocks[d])}
         for end in (depth // 2, depth)
     ]
     slope = 0.0
@@ -59,6 +60,11 @@ def _slope(blocks: Sequence[arb]) -> float:
         a, b = (max((value - slope * d, d) for d, value in window.items())[1] for window in windows)
         slope = (windows[1][b] - windows[0][a]) / (b - a)
     return slope
+
+
+def _counts(block: arb) -> bool:
+    """Rounding errors are ignored until they are large enough to prevent a proof."""
+    return bool(block.is_finite() and (block > 0 or block.rad() > 1))
 
 
 def blur(heads: Heads, depth: int) -> arb:

@@ -26,6 +26,7 @@ class Heads:
         self.space = space
         self._rows: dict[tuple[Definition, _Layout], list[list[arb]]] = {}
         self._monomials: dict[tuple[_Layout, frozenset[int], int], list[tuple[Exponents, int, arb]]] = {}
+        self._involved: dict[Definition, frozenset[int]] = {}
         self._reciprocals: dict[Definition, Definition] = {}
 
     def degree(self, node: Definition) -> float:
@@ -34,7 +35,10 @@ class Heads:
 
     def involved(self, node: Definition) -> frozenset[int]:
         """The variables on which the node may depend."""
-        return frozenset(k for k, high in enumerate(read(node, self.space).support.highs) if high > 0)
+        if node not in self._involved:
+            highs = read(node, self.space).support.highs
+            self._involved[node] = frozenset(k for k, high in enumerate(highs) if high > 0)
+        return self._involved[node]
 
     def constant_term(self, node: Definition) -> Any:
         """The ball around the node's value at the centre."""

@@ -11,6 +11,7 @@ from taylor.definition.nodes import Definition
 from taylor.errors.majorant.estimates import blur, cost, growth
 from taylor.errors.majorant.heads import Heads
 from taylor.errors.majorant.search import Problem, Search
+from taylor.errors.majorant.weights import Polydisc
 from taylor.errors.proof import Proof, Remainder
 from taylor.errors.rounding import ball
 from taylor.exceptions import CertificationError
@@ -24,8 +25,9 @@ from taylor.rings.precision import precision
 _NORM_BITS = 64  # norms are sums of positive terms, so they need no more
 _MOST_BITS = 2**14  # failed proofs are tried again with twice the bits, up to this many
 _NEGLIGIBLE = 64  # the tail no longer matters once it is this many times less than the error
-_POLISH = 8  # a proof that is already good enough gets this many times less work than is allowed
+_SEEKING, _POLISHING = 3, 8  # so many times less work than is allowed goes into no proof, and a good one
 _TELLING_DEPTH = 24  # from here on the growth of the coefficients says something
+_ANY = arb(2) ** 2**20  # a goal that every finite tail meets
 _SHRINKINGS = (0.95, 0.8, 0.6, 0.4, 0.2, 0.1, 0.01)
 
 
@@ -99,7 +101,7 @@ class _Reading:
         self._extend(2)  # a definition that does not produce should say so itself
         self._problem = Problem(definition, self.heads)
         self._search = Search(self._problem, radii)
-        self._tails: dict[int, tuple[arb, arb]] = {}
+        self._tails: dict[int, tuple[arb, bool]] = {}
 
     def attempts(self, order: int, tol: Fraction | None) -> Iterator[_Found]:
         """Tails at growing depths, until one is negligible, the work runs out, or there is no hope."""
@@ -109,7 +111,7 @@ class _Reading:
         depth = next(depths)
         if not self._affords(depth, max(allowed, needed)):
             depth = order
-        proved = False
+        proved, previous = False, arb.pos_inf()
         while True:
             self._extend(depth)
             size, least = self._between(order, depth)
@@ -120,11 +122,12 @@ class _Reading:
                 return
             yield _Found(depth, tail, (tail + size if tol is None else tail).upper())
             proved |= tail.is_finite()
-            if not proved and self._diverges(depth, max(allowed, needed)):
-                return
             good = tail < (size if tol is None else ball(tol))
-            depth = next(depths)
-            if not self._affords(depth, max(allowed // _POLISH if good else allowed, needed)):
+            work = max(needed, allowed // (_POLISHING if good else 1 if proved else _SEEKING))
+            if not tail < previous and self._diverges(depth, work):
+                return
+            depth, previous = next(depths), tail
+            if not self._affords(depth, work):
                 return
 
     def proof(self, order: int, found: _Found) -> Proof:
@@ -137,8 +140,13 @@ class _Reading:
 
     def refusal(self, depth: int) -> CertificationError:
         """Says why there is no proof, and on which smaller box there is one."""
-        factor = math.exp(-max(growth(self.heads, depth), -1.0))
-        if factor <= 1:
+        now, before = (max(growth(self.heads, d), -1.0) for d in (depth, depth // 2))
+        # A power of the degree adds twice as much to the growth at half the depth.
+        settled = depth >= _TELLING_DEPTH and abs(now - before) < max(0.1, abs(now) / 4)
+        factor = math.exp(before - 2 * now if settled else -now)
+        if blur(self.heads, depth) > 1:
+            why = f"rounding at {self.bits} bits, or the width of the inputs, swamps the late coefficients"
+        elif settled and factor < 1.001:
             why = (
                 "the coefficients of the series, or of a part of its definition, suggest that it converges "
                 f"only within a radius of about {self._shown(factor)}"
@@ -149,7 +157,7 @@ class _Reading:
         for shrinking in _SHRINKINGS:
             scale = min(factor, 1) * shrinking
             smaller = tuple(Fraction(f"{float(r) * scale:.3g}") for r in self.radii)
-            if Search(self._problem, smaller).tail(depth, arb.pos_inf()).is_finite():
+            if Search(self._problem, smaller).tail(depth, _ANY).is_finite():
                 advice = f"radius {self._shown(scale)} would work"
                 break
         return CertificationError(f"no proof of convergence on radius {self._shown(1, 6)}: {why}; {advice}")
@@ -159,12 +167,14 @@ class _Reading:
         return text if len(self.radii) == 1 else f"({text})"
 
     def _tail(self, depth: int, goal: arb) -> arb:
-        """The search at that depth, run again only if a smaller goal could make it go further."""
-        tail, met = self._tails.get(depth, (arb.pos_inf(), arb.pos_inf()))
-        if tail <= met and not (tail.is_finite() and tail <= goal) and met > 0:
+        """The search at that depth. It is run again only if it had stopped at a goal that is now too high."""
+        tail, stopped = self._tails.get(depth, (arb.pos_inf(), True))
+        if stopped and not tail <= goal:
             tail = self._search.tail(depth, goal)
-            self._tails[depth] = tail, (goal if tail <= goal else arb(0))
-        return tail
+            self._tails[depth] = tail, tail <= goal
+        if not tail <= goal:  # the estimates of growth and blur must see the series itself
+            self.heads.rows(self.definition, Polydisc(self._search.radii), depth)
+        return tail if any(self.radii) or not tail.is_finite() else arb(0)
 
     def _extend(self, depth: int) -> None:
         """Reads the series to that depth. Of each block it keeps the norm and the value at a few corners."""
@@ -185,7 +195,7 @@ class _Reading:
             columns = zip(*self._corners[order + 1 : depth + 1], strict=True)
             size, *corners = [sum(column, arb(0)) for column in columns] or [arb(0)]
             whole = sum((block[0] for block in self._corners[: depth + 1]), arb(0))
-            rounding = whole.rad() + whole * arb(2) ** -self.bits
+            rounding = whole.rad() + (arb(1) if whole.is_zero() else whole) * arb(2) ** -self.bits
         return size.upper(), max(abs(value).upper() for value in (rounding, *corners))
 
     def _affords(self, depth: int, allowed: int) -> bool:

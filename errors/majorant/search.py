@@ -14,8 +14,8 @@ from flint import arb
 
 from taylor.definition.nodes import Definition, Integral
 from taylor.errors.fixpoint import NoFixpoint
-from taylor.errors.majorant.algebraic import differential_forms
 from taylor.errors.majorant.entire import linear_growth
+from taylor.errors.majorant.forms import other_forms
 from taylor.errors.majorant.graph import Graph
 from taylor.errors.majorant.heads import Heads, Norms
 from taylor.errors.majorant.rules import Tails
@@ -49,9 +49,9 @@ class Problem:
         self._outers: dict[Definition, Problem] = {}
 
     @cached_property
-    def differential(self) -> Graph | None:
-        """The graph with its algebraic recursions as differential equations, if it has any."""
-        forms = differential_forms(self.graph)
+    def rewritten(self) -> Graph | None:
+        """The graph with its equations in other forms, if they have any."""
+        forms = other_forms(self.graph)
         return Graph(self.graph.root, self.heads, self.graph.replaced | forms) if forms else None
 
     def outer(self, node: Definition, radii: tuple[Fraction, ...], depth: int) -> tuple[list[arb], arb]:
@@ -87,7 +87,7 @@ class Search:
 
     @cached_property
     def _fallback(self) -> list[_Family]:
-        graph = self.problem.differential
+        graph = self.problem.rewritten
         return [] if graph is None else list(self._families(graph))
 
     def _least(self, families: list[_Family], depth: int, goal: arb) -> arb:

@@ -1,14 +1,13 @@
-"""Turns an algebraic recursion `y = F(y)` into a differential equation (A in docs/majorants.md).
+"""Other forms of the equations, for where signs spoil the norms; see "Other forms" in docs/majorants.md.
 
-The direct rules need the norm of dF/dy below 1, which signs can spoil well inside the disc of
-convergence. `theta y = (1 - dF/dy)^-1 G` only needs 1 - dF/dy to be invertible.
+They take more products than the forms that users write, so they come second.
 """
 
 from collections.abc import Sequence
 from fractions import Fraction
 
 from taylor.definition.graph import components
-from taylor.definition.nodes import Compose, Definition, Euler, Lift, Offset, Product, Reference, Scale
+from taylor.definition.nodes import Compose, Definition, Euler, Lift, Product, Quotient, Reference, Scale
 from taylor.errors.majorant.graph import Graph
 from taylor.rewriting.tangents import ONE, SMOOTH, ZERO, over, tangents, times, total
 
@@ -17,8 +16,23 @@ _MOST_UNKNOWNS = 6  # the adjugate takes the fourth power of their number in pro
 _Matrix = Sequence[Sequence[Definition]]
 
 
-def differential_forms(graph: Graph) -> dict[Definition, tuple[Definition, ...]]:
-    """For the unknowns of each algebraic recursion, a node with the same terms above degree 0."""
+def other_forms(graph: Graph) -> dict[Definition, tuple[Definition, ...]]:
+    """For some nodes, another node with the same terms above degree 0."""
+    return _divided_first(graph) | _differential(graph)
+
+
+def _divided_first(graph: Graph) -> dict[Definition, tuple[Definition, ...]]:
+    """A2: in the equation of a power of g, theta g / g is often far smaller than its two factors."""
+    forms: dict[Definition, tuple[Definition, ...]] = {}
+    for node in (node for cycle in graph.cycles for node in cycle):
+        match node:
+            case Quotient(Product(Euler() as rate, factor), divisor):
+                forms[node] = (Product(Quotient(rate, divisor), factor),)
+    return forms
+
+
+def _differential(graph: Graph) -> dict[Definition, tuple[Definition, ...]]:
+    """A1: `y = F(y)` needs the norm of dF/dy below 1, and `theta y = (1 - dF/dy)^-1 G` only an inverse."""
     recursive = dict.fromkeys(node for cycle in graph.cycles for node in cycle)
 
     def pointwise(node: Definition) -> list[Definition]:
@@ -46,7 +60,8 @@ def _rates(members: set[Definition], unknowns: list[Reference], moving: Referenc
         if node not in members:
             return Euler(node, 1) if moving is None else ZERO
         if isinstance(node, Lift):
-            return tangents([Product(Offset(node.name, node.space), node.operand)], seed)[0]
+            lifted = Lift(tangents([node.operand], seed)[0], node.name, node.space)
+            return total([lifted, node]) if moving is None else lifted
         return None
 
     return tangents([unknown.target for unknown in unknowns], seed)

@@ -1,0 +1,101 @@
+"""The closed-form majorants, against exact coefficients."""
+
+import math
+from fractions import Fraction as F
+
+import pytest
+from flint import arb
+
+from taylor import QQ, balls, cos, cosh, exp, expm1, fix, sin, variables
+from taylor.errors.majorant.entire import linear_growth
+from taylor.errors.majorant.graph import Graph
+from taylor.errors.majorant.growth import Envelope, Mixture
+from taylor.errors.majorant.heads import Heads
+from taylor.errors.rounding import ball
+from taylor.linking import prepare
+from taylor.rings.precision import precision
+
+x, t = variables("x t", ring=QQ)
+
+
+def heat(data, source=0):
+    return fix(lambda u: data + (u.diff(x, 2) + source).integrate(t))
+
+
+def majorants(u):
+    space = prepare(u.definition).over(balls(128))
+    return linear_growth(Graph(u.definition, Heads(space))).get(u.definition, [])
+
+
+def coefficient(growth, i, j):
+    """Of x^i t^j in the majorant, from its formula."""
+    (s, q), factorial = growth.rates, math.factorial
+    if isinstance(growth, Envelope):
+        assert all(spread.is_zero() for spread in growth.spreads)
+        mean = 1
+    else:  # the mean of w^k is Gamma((k + 1) / 2) / sqrt(pi)
+        n = growth.power + growth.speeds[0] * i + growth.speeds[1] * j
+        moments = (math.comb(n, k) * growth.width**k * (arb(k + 1) / 2).gamma() for k in range(n + 1))
+        mean = sum(moments) / arb.pi().sqrt()
+    return growth.scale * mean * s**i * q**j / (factorial(i) * factorial(j))
+
+
+SOLUTIONS = {
+    "exponential": heat(exp(3 * x)),
+    "products": heat(x * x * cosh(2 * x) * exp(x) + expm1(x)),
+    "polynomial": heat((1 + x) ** 6),
+    "operators": heat((exp(2 * x).diff(x) + exp(x).integrate(x)).set(x) + 5 / exp(-x)),
+    "source": heat(sin(x), t * exp(4 * t + x)),
+    "chain": heat(cos(x), x * heat(exp(2 * x))),
+    "data from an equation": heat(fix(lambda y: 1 + 4 * y.integrate(x).integrate(x))),
+    "third order": fix(lambda u: exp(2 * x) + (3 * u.diff(x, 3) + u).integrate(t)),
+    "system": fix(lambda u, v: (exp(x) + v.diff(x, 2).integrate(t), x + (u + u.diff(x)).integrate(t)))[1],
+    "gaussian": heat(exp(x * x)),
+    "shifted gaussian": heat(x * exp(x + 2 * x * x).diff(x) * exp(x * x)),
+    "gaussian, integrated first": fix(lambda u: exp(x * x) + u.integrate(t).diff(x, 2) + u.integrate(t)),
+    "gaussian wave": fix(lambda u: exp(x * x + x * t) + u.diff(x, 2).integrate(t).integrate(t)),
+}
+
+
+@pytest.mark.parametrize("name", SOLUTIONS)
+def test_majorants_dominate_each_coefficient(name):
+    u = SOLUTIONS[name]
+    with precision(64):
+        found = majorants(u)
+        assert found
+        assert isinstance(found[0], Mixture if "gaussian" in name else Envelope)
+        for i, j in [(i, j) for i in (0, 1, 2, 5, 12, 30) for j in (0, 1, 2, 6, 12)]:
+            assert all(ball(abs(u[i, j])) <= coefficient(growth, i, j).upper() for growth in found), (i, j)
+
+
+@pytest.mark.parametrize("name", ["products", "gaussian", "gaussian, integrated first", "gaussian wave"])
+def test_the_value_on_a_box_bounds_the_sum_of_the_majorant(name):
+    radii = [arb(0.25), arb(2.0**-6)]
+    with precision(64):
+        for growth in majorants(SOLUTIONS[name])[:3]:
+            terms = (coefficient(growth, i, j) * 2.0 ** (-i - 5 * j) for i in range(14) for j in range(8))
+            assert sum(terms) <= growth.on_box(radii, arb(2)) * (1 + 1e-15)
+
+
+def test_the_gaussian_bound_exists_almost_up_to_the_singularity():
+    with precision(64):
+        found = majorants(SOLUTIONS["gaussian"])
+        assert any(g.on_box([arb(1), ball(F(23, 100))], arb(1)).is_finite() for g in found)
+        assert not any(g.on_box([arb(0), ball(F(1, 4))], arb(1)).is_finite() for g in found)
+
+
+@pytest.mark.parametrize(
+    "u",
+    [
+        heat(1 / (1 + x * x)),
+        heat(exp(x**3)),
+        heat(exp(sin(x))),
+        heat(sin(x) / cos(x)),
+        fix(lambda u: exp(x * x) + u.diff(x, 3).integrate(t)),
+        fix(lambda u: sin(x) + (x * x * u.diff(x, 2)).integrate(t)),
+        fix(lambda u: sin(x) + (u.diff(x, 2) + u * u).integrate(t)),
+    ],
+)
+def test_other_equations_get_no_majorant(u):
+    with precision(64):
+        assert not majorants(u)
