@@ -9,8 +9,9 @@ import numpy as np
 
 from taylor.ode.distributed.workers import ordered_map
 from taylor.ode.flows.chain import Chain, Problem, begin, extend, look
+from taylor.ode.flows.diagnosis import Failure
 from taylor.ode.flows.doubles import NOTHING
-from taylor.ode.flows.layout import GENERATORS, HI, HULL
+from taylor.ode.flows.layout import HI, HULL
 
 _CHECKS = 8  # times at which the hull is judged
 _EXCESS = 0.015  # of its width: how far a piece may reach past the solutions that are known to exist
@@ -32,7 +33,8 @@ def cover(
     """Chains towards `goal` whose boxes cover those of `chains`. `tick` hears of each piece done."""
     settings = problem.settings
     pieces: list[_Piece] = []
-    waiting, spent, doomed = list(chains), 0, False
+    doomed: Failure | None
+    waiting, spent, doomed = list(chains), 0, None
     while waiting:
         done = _run_all(problem, waiting, goal, executor, tick)
         pieces += done
@@ -42,7 +44,7 @@ def cover(
             failed.sort(key=lambda piece: -abs(goal - piece.chain.end))
             if not all(piece.chain.failure and piece.chain.failure.splittable for piece in failed):
                 break
-            doomed = doomed or _centre_fails(problem, failed[0].chain, goal)
+            doomed = doomed or _centre_failure(problem, failed[0].chain, goal)
             # Where a solution itself ends, a few bisections only bring the proved part closer to that.
             chosen = failed[:2] if doomed else failed
             allowed = min(settings.max_pieces, len(chains) + 24) if doomed else settings.max_pieces
@@ -55,13 +57,15 @@ def cover(
         waiting = [half for piece in chosen for half in bisect(problem, piece.chain)]
         replaced = set(map(id, chosen))
         pieces = [piece for piece in pieces if id(piece) not in replaced]
-    return tuple(piece.chain for piece in pieces)
+    return tuple(
+        replace(piece.chain, failure=doomed) if doomed and piece.chain.failure else piece.chain
+        for piece in pieces
+    )
 
 
 def bisect(problem: Problem, chain: Chain) -> list[Chain]:
     """The two halves of a chain's box, not yet stepped, cut across the side that spreads the most."""
-    n = len(chain.box)
-    spreads = np.abs(chain.sets[:, :, GENERATORS + n :])
+    spreads = np.abs(chain.sets[:, :, problem.sides])
     sizes = (np.abs(chain.sets[:, :, HI]) + spreads.sum(axis=2)).max(axis=0) + 1e-300
     side = problem.uncertain[int((spreads / sizes[:, None]).sum(axis=(0, 1)).argmax())]
     middle, radius = chain.box[side]
@@ -94,15 +98,15 @@ def _run(problem: Problem, goal: float, chains: list[Chain]) -> list[_Piece]:
             when = np.zeros((_CHECKS, 3))
             when[:, HI] = np.linspace(chain.times[0, HI], goal, _CHECKS + 1)[1:]
             sets = look(problem, chain, when)
-            linear = np.abs(sets[:, :, GENERATORS + len(chain.box) :]).sum(axis=2)
+            linear = np.abs(sets[:, :, problem.sides]).sum(axis=2)
             profile = np.stack([sets[:, :, HI], linear, sets[:, :, HULL]])
         pieces.append(_Piece(chain, profile))
     return pieces
 
 
-def _centre_fails(problem: Problem, chain: Chain, goal: float) -> bool:
+def _centre_failure(problem: Problem, chain: Chain, goal: float) -> Failure | None:
     point = tuple((middle, NOTHING) for middle, _ in chain.box)
-    return extend(problem, begin(problem, point), goal).failure is not None
+    return extend(problem, begin(problem, point), goal).failure
 
 
 def _loose(problem: Problem, pieces: list[_Piece]) -> list[_Piece]:

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import cached_property
 
 import numpy as np
 from flint import arb
@@ -17,6 +18,7 @@ from taylor.ode.flows.kernels.steps import advance, sample
 from taylor.ode.flows.layout import GENERATORS, HI, HULL, LO, RAD, Machine
 from taylor.ode.flows.machine import new_machine, run
 from taylor.ode.flows.multiprecision import Centre, sharpen
+from taylor.ode.flows.rounding import to_nearest
 from taylor.ode.flows.settings import Settings
 from taylor.ode.flows.tape import Tape
 from taylor.rings.precision import precision
@@ -33,11 +35,16 @@ class Problem:
     quiet: bool
 
     @property
+    def sides(self) -> slice:
+        """The columns of a set that hold the generators of the box."""
+        return slice(GENERATORS + self.tape.code.n, GENERATORS + self.tape.code.n + len(self.uncertain))
+
+    @cached_property
     def batch(self) -> int:
         """How many steps take some hundredths of a second: Python hears Ctrl-C only between batches."""
         code, settings = self.tape.code, self.settings
         width = sum(1 if term else settings.order // 2 for term in code.terms[:, layout.SCALAR].tolist())
-        cost = (width + 4 * code.varying) * settings.order * (2 + code.n) + 8 * code.n**3
+        cost = (width + 4 * code.varying) * settings.order * (2 + code.n) + (8 + settings.reserve) * code.n**3
         return max(1, min(1024, 10**8 // cost))
 
 
@@ -62,7 +69,7 @@ class Chain:
 def begin(problem: Problem, box: tuple[Exact, ...]) -> Chain:
     """The chain of no steps."""
     n, exactly_centred = len(box), problem.settings.multiprecision
-    state = np.zeros((n, GENERATORS + n + len(problem.uncertain)))
+    state = np.zeros((n, problem.sides.stop + n * problem.settings.reserve))
     for i, (middle, radius) in enumerate(box):
         hi, lo, error = split(middle)
         state[i, :HULL] = hi, lo, error if exactly_centred else 0.0
@@ -70,10 +77,13 @@ def begin(problem: Problem, box: tuple[Exact, ...]) -> Chain:
             column = n + problem.uncertain.index(i) if i in problem.uncertain else i
             state[i, HULL] = float_above(radius if exactly_centred else radius + Fraction(error))
             state[i, GENERATORS + column] = state[i, HULL]
+            if problem.settings.reserve and i not in problem.uncertain:
+                state[i, problem.sides.stop + i] = state[i, HULL]
     centres = (tuple(middle for middle, _ in box),) if exactly_centred else None
     return Chain(box, np.array([split(*problem.start)]), state[None], centres)
 
 
+@to_nearest
 def extend(problem: Problem, chain: Chain, goal: float, tick: Callable[[float], None] | None = None) -> Chain:
     """The chain continued to `goal`, or as far as there is a proof. `tick` hears each gain in time."""
     tape, settings = problem.tape, problem.settings
@@ -197,7 +207,7 @@ def enclose(problem: Problem, chain: Chain, time: Exact) -> list[arb]:
 
 def proved(sets: np.ndarray, when: np.ndarray) -> np.ndarray:
     """The result of `look`, unless some of it is unproved."""
-    finite = np.isfinite(sets[:, :, :GENERATORS]).all(axis=(1, 2))
+    finite = np.isfinite(sets[:, :, : HULL + 1]).all(axis=(1, 2))
     if not finite.all():
         raise _unproved(when[np.argmin(finite), HI])
     return sets

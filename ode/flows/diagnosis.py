@@ -25,7 +25,7 @@ _DOMAIN = "the solution reaches the edge of the domain of {}, where the field is
 def diagnose(tape: Tape, machine: Machine, status: int, times: np.ndarray, sets: np.ndarray) -> Failure:
     """The cause of a step that failed after the last of these."""
     sizes = np.abs(sets[:, :, HI]).max(axis=1)
-    errors = np.abs(sets[-1, :, GENERATORS : GENERATORS + tape.code.n]).max()
+    errors = min(sets[-1, :, HULL].max(), np.abs(sets[-1, :, GENERATORS : GENERATORS + tape.code.n]).max())
     if status == layout.UNDEFINED:
         row, kind = tape.code.head[machine.report[layout.INSTRUCTION], :2].tolist()
         if kind in (layout.PLAIN, layout.EXP, layout.EXPM1, layout.SINH, layout.COSH):
@@ -37,7 +37,8 @@ def diagnose(tape: Tape, machine: Machine, status: int, times: np.ndarray, sets:
             )
         if errors < 1e-3 * sizes.max():
             return Failure(_DOMAIN.format(_name(tape, row)))
-    if sizes[-1] > 1e4 * np.median(sizes[:8]) and sizes[-1] >= sizes.max() and errors < 0.1 * sizes[-1]:
+    elapsed = np.abs(times[:, HI] - times[0, HI])
+    if sizes[-1] > 1e4 * sizes[elapsed <= 0.9 * elapsed[-1]].max() and errors < 0.1 * sizes[-1]:
         return Failure(_BLOW_UP)
     if status == layout.WIDE or errors > 1e-3 * sizes.max():
         return Failure(_WIDE)
@@ -95,7 +96,7 @@ def stiffness(
     decay = -np.log(max(np.abs(np.linalg.eigvals(machine.jacobian[0])).min(), 1e-300))
     motion = np.abs(np.diff(sets[-1 - recent :, :, HI], axis=0)).max()
     size = np.abs(sets[:, :, HI]).max() + sets[0, :, HULL].max()
-    if decay > 0.2 and motion <= 1e-3 * size and abs(goal - times[-1, HI]) > 4 * left * step:
+    if decay > 0.2 and motion <= 1e-3 * size and abs(goal - times[-1, HI]) > 1.5 * left * step:
         return Failure(
             f"the equation is stiff: a mode that decays at rate {decay / step:.2g} holds the step at {step:.2g}, "
             f"so about {abs(goal - times[-1, HI]) / step:.2g} more steps are needed; raise max_steps, or "

@@ -9,6 +9,7 @@ from flint import arb
 from taylor.errors.rounding import ball, float_above, fraction
 from taylor.exceptions import DomainError
 from taylor.ode.flows.layout import HI, HULL, LO, RAD
+from taylor.ode.flows.rounding import to_nearest
 
 Exact = tuple[Fraction, Fraction]  # a midpoint and a radius
 
@@ -59,6 +60,7 @@ def hull(sets: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return outward(sets[..., HI], sets[..., LO], sum_above(sets[..., RAD], sets[..., HULL]))
 
 
+@to_nearest
 def sum_above(a: np.ndarray, b: np.ndarray) -> np.ndarray:
     """`a + b` rounded up: the error of the nearest sum is exact (R4), so its sign decides."""
     with np.errstate(all="ignore"):

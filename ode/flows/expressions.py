@@ -31,6 +31,13 @@ UNCERTAIN, MOVING, VARIED = 1, 2, 4
 _FORMULAS = (Constant, Sum, Product, Quotient, Scale, Call, Scalar, Euler)
 
 
+class _Unreadable(dict[Any, Any]):
+    def get(self, *_: Any) -> Any:
+        raise TypeError(
+            "inside a right-hand side, t and y stand for every time and state, and have no coefficients"
+        )
+
+
 class Input(Definition):
     """A state, a parameter, time, or a tangent of one of them."""
 
@@ -39,6 +46,7 @@ class Input(Definition):
     def __init__(self, traits: int) -> None:
         super().__init__(())
         self.traits = traits | UNCERTAIN
+        self.readings = _Unreadable()
 
 
 def post_order(root: T, operands: Callable[[T], Iterable[T]], done: Any) -> Iterator[T]:

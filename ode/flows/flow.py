@@ -257,8 +257,7 @@ def start_flow(
 ) -> Flow:
     """The flow of a field from a box, whose entries listed in `uncertain` may be split."""
     sizes = [abs(middle) + radius for middle, radius in box]
-    spread = min((float(box[i][1] / max(sizes)) for i in uncertain), default=0.0)
-    settings = choose(options, spread)
+    settings = choose(options, [float(box[i][1] / max(sizes)) for i in uncertain])
     tape = compile_field(field, settings.bits)
     problem = Problem(tape, settings, start, uncertain, quiet=options.progress is False)
     flow = Flow(field, problem, (begin(problem, box),), start, options.progress)

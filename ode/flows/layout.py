@@ -23,8 +23,9 @@ HI, LO, RAD, ERR, SIZE, SUFFIX = range(6)
 # Bounds for a row on the disc of a step: N, T and 2H of (T1), and a state's remainder (T3).
 NORM, TAIL, SPILL, REST = range(4)
 
-# A line of a set (F1): the ball of its centre, its hull's radius, then n generators of error and m of the box.
-HULL, GENERATORS = 3, 4
+# Line i of a set (F1): the ball of its centre, its hull's radius, what generator i has cost while skew,
+# then the generators: n of the frame, m of the box, and those of the reserve.
+HULL, RENT, GENERATORS = 3, 4, 5
 
 # Each step expands twice: from the centre, and over the hull.
 CENTRE, WHOLE = range(2)
@@ -36,7 +37,7 @@ DONE, PAUSED, ASKING, UNDEFINED, COLLAPSED, WIDE = range(6)
 POSITION, INSTRUCTION, SIDE = range(3)
 
 # `Machine.control`: what steers the step size; and the step, if any, that `Machine.jacobian` still holds for.
-TOLERANCE, SLOPE_TOLERANCE, PROPOSAL, PEAK, STEADY_STEP = range(5)
+TOLERANCE, SLOPE_TOLERANCE, PROPOSAL, PEAK, SLOPE_FACTOR, STEADY_STEP = range(6)
 
 
 class Code(NamedTuple):
@@ -67,7 +68,8 @@ class Machine(NamedTuple):
     reciprocals: np.ndarray  # [k, HI..RAD]: 1 / k
     jacobian: np.ndarray  # [midpoint or radius, i, j]
     local: np.ndarray  # [i]: the error of the new centre
-    scratch: np.ndarray  # [4, n + 1, n]
+    scratch: np.ndarray  # [4, n + 2, n]
+    losses: np.ndarray  # one for each generator of the reserve
     control: np.ndarray
     report: np.ndarray
     order: int

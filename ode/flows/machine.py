@@ -13,6 +13,7 @@ from taylor.limits import require
 from taylor.ode.flows import layout
 from taylor.ode.flows.doubles import exact, join, split, sum_above
 from taylor.ode.flows.layout import ERR, HI, LO, NORM, RAD, Machine
+from taylor.ode.flows.rounding import to_nearest
 from taylor.ode.flows.settings import Settings
 from taylor.ode.flows.tape import Tape
 from taylor.rings.precision import precision
@@ -40,15 +41,17 @@ def new_machine(tape: Tape, settings: Settings) -> Machine:
         reciprocals=_reciprocals(depth),
         jacobian=np.zeros((2, code.n, code.n)),
         local=np.zeros(code.n),
-        scratch=np.zeros((4, code.n + 1, code.n)),
-        control=np.array([settings.tolerance, settings.slope_tolerance, np.inf, 0.0, -1.0]),
+        scratch=np.zeros((4, code.n + 2, code.n)),
+        control=np.array([settings.tolerance, settings.slope_tolerance, np.inf, 0.0, 1.0, -1.0]),
         report=np.zeros(3, dtype=np.int64),
         order=settings.order,
         slope_order=settings.slope_order,
         precise=settings.precise,
+        losses=np.zeros(settings.reserve * code.n),
     )
 
 
+@to_nearest
 def run(
     kernel: Callable[..., int], tape: Tape, machine: Machine, *arguments: Any, quiet: bool = False
 ) -> int:

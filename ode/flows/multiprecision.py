@@ -11,6 +11,7 @@ from taylor.ode.flows import layout
 from taylor.ode.flows.doubles import Exact, as_arb, exact, split
 from taylor.ode.flows.kernels.steps import absorb
 from taylor.ode.flows.layout import Machine
+from taylor.ode.flows.rounding import to_nearest
 from taylor.ode.flows.tape import Tape
 from taylor.rings.precision import precision
 
@@ -66,6 +67,7 @@ def centre_jets(tape: Tape, time: arb, centre: list[arb], order: int) -> list[li
     return jets[: code.n]
 
 
+@to_nearest
 def sharpen(
     tape: Tape,
     machine: Machine,

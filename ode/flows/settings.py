@@ -37,6 +37,7 @@ class Settings:
     slope_order: int
     slope_tolerance: float
     precise: int
+    reserve: int  # generators of error that each state may keep unwrapped (F4)
     bits: int
     multiprecision: bool
     max_steps: int
@@ -70,8 +71,8 @@ def working_bits(bits: Any, tol: Any) -> int:
     return max(bits, 96) + 32
 
 
-def choose(options: Options, spread: float) -> Settings:
-    """The settings for a problem whose narrowest uncertain input has this relative radius."""
+def choose(options: Options, spreads: list[float]) -> Settings:
+    """The settings for a problem whose uncertain inputs have these relative radii."""
     tol, bits = options.tol, options.bits
     order = None if options.order is None else count("order", options.order)
     if order is not None and order > MOST_ORDER:
@@ -81,11 +82,13 @@ def choose(options: Options, spread: float) -> Settings:
     else:
         tolerance = min(2.0 ** -(bits + 13), 1e-6)
         if bits <= 53:
-            tolerance = max(tolerance, 1e-8 * min(spread, 1.0))
+            tolerance = max(tolerance, 1e-8 * min(spreads, default=0.0))
         if order is not None:
             tolerance = max(tolerance, 0.02 ** (order + 1))
     digits = -math.log10(tolerance)
-    order = order or math.ceil(1.25 * digits) + 1
+    # Ball arithmetic overestimates a wide set more with every order, so wide sets take short steps.
+    wide = max(spreads, default=0.0) > 1e-4
+    order = order or math.ceil((0.65 if wide else 1.25) * digits) + 1
     slope_digits = min(digits, 10.0)
     return Settings(
         order=order,
@@ -93,6 +96,7 @@ def choose(options: Options, spread: float) -> Settings:
         slope_order=min(order, math.ceil(order * slope_digits / digits) + 3),
         slope_tolerance=10.0**-slope_digits,
         precise=max(0, min(order + 2, 40, round(order * (1 - 16 / digits)) + 3)) if digits > 13 else 0,
+        reserve=8 if spreads else 0,
         bits=working_bits(bits, tol),
         multiprecision=tolerance < _DOUBLE_DOUBLE,
         max_steps=count("max_steps", options.max_steps),

@@ -5,7 +5,7 @@ Each result contains the exact result for all points of the operands, or has a p
 
 import math
 
-from taylor.ode.flows.kernels.compiling import fma, part
+from taylor.ode.flows.kernels.compiling import compact, fma, inlined, part
 
 Ball = tuple[float, float, float]
 
@@ -18,37 +18,37 @@ ONE = (1.0, 0.0, 0.0)
 UNKNOWN = (math.nan, math.nan, math.nan)
 
 
-@part
+@inlined
 def up(x: float) -> float:
     """An upper bound on the exact value of a computed sum of products of non-negative sums (R2)."""
     return fma(x, 1.0 + SLACK, TINY)
 
 
-@part
+@inlined
 def magnitude(a: Ball) -> float:
     """An upper bound on the absolute value."""
     return up(abs(a[0]) + abs(a[1]) + a[2])
 
 
-@part
+@inlined
 def least(a: Ball) -> float:
     """A lower bound on the absolute value (R3); zero for a ball that is not finite."""
     bound = (abs(a[0]) - up(abs(a[1]) + a[2])) * (1.0 - SLACK)
     return bound if TINY < bound < math.inf else 0.0
 
 
-@part
+@inlined
 def widen(a: Ball, radius: float) -> Ball:
     """Adds to the radius a float, or a computed product or quotient of two."""
     return a[0], a[1], up(a[2] + radius)
 
 
-@part
+@inlined
 def negate(a: Ball) -> Ball:
     return -a[0], -a[1], a[2]
 
 
-@part
+@inlined
 def two_sum(a: float, b: float) -> tuple[float, float]:
     """The rounded sum and its exact error (R4)."""
     total = a + b
@@ -56,7 +56,7 @@ def two_sum(a: float, b: float) -> tuple[float, float]:
     return total, (a - (total - shifted)) + (b - shifted)
 
 
-@part
+@inlined
 def add(a: Ball, b: Ball) -> Ball:
     """(B1)."""
     total, error = two_sum(a[0], b[0])
@@ -66,7 +66,7 @@ def add(a: Ball, b: Ball) -> Ball:
     return hi, lo, up(a[2] + b[2] + U * (abs(lows) + abs(low)))
 
 
-@part
+@inlined
 def multiply(a: Ball, b: Ball) -> Ball:
     """(B2)."""
     product = a[0] * b[0]
@@ -81,6 +81,7 @@ def multiply(a: Ball, b: Ball) -> Ball:
 @part
 def reciprocal(a: Ball) -> Ball:
     """(B3)."""
+    compact()
     middle = (a[0], a[1], 0.0)
     guess = (1.0 / a[0], 0.0, 0.0)
     defect = add(ONE, negate(multiply(middle, guess)))

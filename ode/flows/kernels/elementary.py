@@ -7,9 +7,10 @@ import math
 from fractions import Fraction
 
 import numpy as np
+from flint import arb
 
 from taylor.ode.flows import layout
-from taylor.ode.flows.doubles import split
+from taylor.ode.flows.doubles import exact, split
 from taylor.ode.flows.kernels.balls import (
     ONE,
     UNKNOWN,
@@ -23,11 +24,13 @@ from taylor.ode.flows.kernels.balls import (
     up,
     widen,
 )
-from taylor.ode.flows.kernels.compiling import part
+from taylor.ode.flows.kernels.compiling import compact, part
+from taylor.rings.precision import precision
 
-LOG_TWO = (0.6931471805599453, 2.3190468138462996e-17, 2.0**-108)
-HALF_PI = (1.5707963267948966, 6.123233995736766e-17, 2.0**-108)
-ERF_FACTOR = (1.1283791670955126, 1.533545961316588e-17, 2.0**-108)  # 2 / sqrt(pi)
+with precision(160):
+    LOG_TWO = split(*exact(arb.const_log2()))
+    HALF_PI = split(*exact(arb.pi() / 2))
+    ERF_FACTOR = split(*exact(2 / arb.pi().sqrt()))
 BELOW_PI = 3.14159265358979
 
 _HALF = (0.5, 0.0, 0.0)
@@ -38,6 +41,7 @@ _INVERSE_FACTORIALS = np.array([split(Fraction(1, math.factorial(k))) for k in r
 @part
 def _factorial_series(z: Ball, first: int, stride: int) -> Ball:
     """The sum of z^k / (first + stride k)! over k < 14, widened to hold the rest in (E1) and (E3)."""
+    compact()
     total = (0.0, 0.0, 0.0)
     for k in range(13, -1, -1):
         term = _INVERSE_FACTORIALS[first + stride * k]
@@ -48,6 +52,7 @@ def _factorial_series(z: Ball, first: int, stride: int) -> Ball:
 @part
 def _narrow_exp(a: Ball) -> Ball:
     """(E1)."""
+    compact()
     if magnitude(a) < math.inf and a[0] + magnitude((0.0, a[1], a[2])) < -690.0:
         return 0.0, 0.0, 2.0**-995
     if not abs(a[0]) <= 700.0:
@@ -65,6 +70,7 @@ def _narrow_exp(a: Ball) -> Ball:
 @part
 def exp(a: Ball) -> Ball:
     """(E2)."""
+    compact()
     if a[2] <= 2.0**-30:
         return _narrow_exp(a)
     middle = (a[0], a[1], 0.0)
@@ -76,6 +82,7 @@ def exp(a: Ball) -> Ball:
 @part
 def _sine(a: Ball, quarters: float) -> Ball:
     """The sine of a plus so many quarter turns (E3)."""
+    compact()
     if not magnitude(a) < math.inf:
         return UNKNOWN
     turns = np.rint(a[0] / HALF_PI[0])
@@ -94,6 +101,7 @@ def _sine(a: Ball, quarters: float) -> Ball:
 @part
 def log(a: Ball) -> Ball:
     """(E4)."""
+    compact()
     if not (a[0] > 0.0 and least(a) > 0.0):
         return UNKNOWN
     guess = math.log(a[0])
@@ -107,12 +115,14 @@ def log(a: Ball) -> Ball:
 
 @part
 def _power(a: Ball, exponent: Ball) -> Ball:
+    compact()
     return exp(multiply(log(a), exponent))
 
 
 @part
 def _angle(y: Ball, x: Ball) -> Ball:
     """atan2 (E5)."""
+    compact()
     guess = (math.atan2(y[0], x[0]), 0.0, 0.0)
     sine, cosine = _sine(guess, 0.0), _sine(guess, 1.0)
     along = add(multiply(x, cosine), multiply(y, sine))
@@ -125,6 +135,7 @@ def _angle(y: Ball, x: Ball) -> Ball:
 @part
 def _erf(a: Ball) -> Ball:
     """(E6)."""
+    compact()
     if least(a) > 9.0:
         return math.copysign(1.0, a[0]), 0.0, 2.0**-110
     x = (a[0], a[1], 0.0)
@@ -146,6 +157,7 @@ def _erf(a: Ball) -> Ball:
 @part
 def evaluate(kind: int, a: Ball, b: Ball) -> Ball:
     """The function of that kind, by the identities (E7). Only powers and atan2 read `b`."""
+    compact()
     negative = a[0] < 0.0
     if kind == layout.RECIPROCAL:
         return reciprocal(a)

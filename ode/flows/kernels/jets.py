@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from taylor.ode.flows.kernels.balls import ZERO, Ball, U, add, magnitude, multiply, negate, up
-from taylor.ode.flows.kernels.compiling import fma, part
+from taylor.ode.flows.kernels.compiling import compact, fma, inlined, part
 from taylor.ode.flows.kernels.elementary import evaluate
 from taylor.ode.flows.layout import (
     ASKING,
@@ -36,18 +36,18 @@ from taylor.ode.flows.layout import (
 Array = np.ndarray
 
 
-@part
+@inlined
 def load(jets: Array, row: np.uint64, k: np.uint64) -> Ball:
     return jets[row, k, HI], jets[row, k, LO], jets[row, k, RAD]
 
 
-@part
+@inlined
 def store(jets: Array, row: np.uint64, k: np.uint64, value: Ball) -> None:
     jets[row, k, HI], jets[row, k, LO], jets[row, k, RAD] = value
     jets[row, k, ERR] = up(abs(value[1]) + value[2])
 
 
-@part
+@inlined
 def _precise_sum(terms: Array, first: int, stop: int, jets: Array, k: int) -> Ball:
     """Coefficient k of a sum of products, in double-double."""
     total = ZERO
@@ -61,9 +61,40 @@ def _precise_sum(terms: Array, first: int, stop: int, jets: Array, k: int) -> Ba
     return total
 
 
+@inlined
+def _rough_sum(terms: Array, first: int, stop: int, jets: Array, k: int) -> tuple[float, float]:
+    """The same in doubles, as a midpoint and a radius (B4)."""
+    total = partials = left_spread = right_spread = 0.0
+    for term in range(first, stop):
+        t = np.uint64(term)
+        left, right = np.uint64(terms[t, LEFT]), np.uint64(terms[t, RIGHT])
+        sign = -1.0 if terms[t, NEGATED] else 1.0
+        last = 0 if terms[t, SCALAR] else k - terms[t, RIGHT_LOW]
+        for j in range(np.int64(terms[t, LEFT_LOW]), last + 1):
+            x, y = np.uint64(j), np.uint64(k - j)
+            a, b, b_error = jets[left, x, HI], jets[right, y, HI], jets[right, y, ERR]
+            total = fma(sign * a, b, total)
+            partials += abs(total)
+            left_spread = fma(jets[left, x, ERR], abs(b) + b_error, left_spread)
+            right_spread = fma(abs(a), b_error, right_spread)
+    return total, up(left_spread + right_spread + U * partials)
+
+
+@part
+def run_linear_head(code: Array, terms: Array, jets: Array) -> None:
+    """The constant terms of rows that apply no function, in doubles."""
+    compact()
+    for i in range(len(code)):
+        total, radius = _rough_sum(
+            terms, np.int64(code[i, FIRST]), np.int64(code[i, STOP]), jets, np.int64(0)
+        )
+        store(jets, np.uint64(code[i, TARGET]), np.uint64(0), (total, 0.0, radius))
+
+
 @part
 def run_head(code: Array, terms: Array, jets: Array, asked: Array, report: Array) -> int:
     """The constant terms. Stops at a value that is not finite, or that Arb has yet to supply."""
+    compact()
     zero = np.uint64(0)
     for i in range(len(code)):
         row, kind = np.uint64(code[i, TARGET]), np.int64(code[i, KIND])
@@ -90,6 +121,7 @@ def run_body(
     code: Array, terms: Array, jets: Array, reciprocals: Array, scale: float, order: int, precise: int
 ) -> None:
     """Coefficients 1 to `order` of every row, and one more of the states, in powers of time / `scale`."""
+    compact()
     for k in range(1, order + 2):
         at = np.uint64(k)
         inverse = (reciprocals[at, HI], reciprocals[at, LO], reciprocals[at, RAD])
@@ -108,20 +140,7 @@ def run_body(
                 value = _precise_sum(terms, first, stop, jets, degree)
                 store(jets, row, at, multiply(value, weight) if weighted else value)
                 continue
-            total = partials = left_spread = right_spread = 0.0  # (B4)
-            for term in range(first, stop):
-                t = np.uint64(term)
-                left, right = np.uint64(terms[t, LEFT]), np.uint64(terms[t, RIGHT])
-                sign = -1.0 if terms[t, NEGATED] else 1.0
-                last = 0 if terms[t, SCALAR] else degree - terms[t, RIGHT_LOW]
-                for j in range(np.int64(terms[t, LEFT_LOW]), last + 1):
-                    x, y = np.uint64(j), np.uint64(degree - j)
-                    a, b, b_error = jets[left, x, HI], jets[right, y, HI], jets[right, y, ERR]
-                    total = fma(sign * a, b, total)
-                    partials += abs(total)
-                    left_spread = fma(jets[left, x, ERR], abs(b) + b_error, left_spread)
-                    right_spread = fma(abs(a), b_error, right_spread)
-            radius = up(left_spread + right_spread + U * partials)
+            total, radius = _rough_sum(terms, first, stop, jets, degree)
             if weighted:  # (B5)
                 radius = up(weight[0] * (radius + up(3.0 * U * abs(total))))
                 total *= weight[0]
@@ -132,6 +151,7 @@ def run_body(
 @part
 def horner(jets: Array, row: np.uint64, degree: int, precise: int, x: Ball) -> Ball:
     """The polynomial of a row at x."""
+    compact()
     x_error = up(abs(x[1]) + x[2])
     x_size = magnitude(x)
     total = radius = 0.0

@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from taylor.ode.flows.kernels.balls import ONE, ZERO, Ball, add, magnitude, multiply, negate, up, widen
-from taylor.ode.flows.kernels.compiling import kernel, part
-from taylor.ode.flows.kernels.frames import map_set, reframe
-from taylor.ode.flows.kernels.jets import horner, load, run_body, run_head, store
+from taylor.ode.flows.kernels.compiling import compact, inlined, kernel, part
+from taylor.ode.flows.kernels.frames import extent, map_set, reduce_reserve, reframe
+from taylor.ode.flows.kernels.jets import horner, load, run_body, run_head, run_linear_head, store
 from taylor.ode.flows.kernels.tails import clear_of_cuts, measure, prove_tails
 from taylor.ode.flows.layout import (
     ASKING,
@@ -25,6 +25,7 @@ from taylor.ode.flows.layout import (
     RAD,
     REST,
     SIDE,
+    SLOPE_FACTOR,
     SLOPE_TOLERANCE,
     STEADY_STEP,
     TOLERANCE,
@@ -44,6 +45,7 @@ _LENIENCE = 256.0  # a step is kept if its remainders are within this factor of 
 @part
 def _start(code: Code, machine: Machine, time: Ball, state: Array) -> int:
     """The constant terms at the centre and over the hull."""
+    compact()
     zero = np.uint64(0)
     for side in range(2):
         jets = machine.jets[side]
@@ -58,20 +60,20 @@ def _start(code: Code, machine: Machine, time: Ball, state: Array) -> int:
     return DONE
 
 
-@part
+@inlined
 def _scale_for(length: float) -> float:
     """A power of two above `length`, so that coefficients times its powers are of moderate size."""
     return math.ldexp(1.0, math.frexp(min(max(length, _SHORTEST), 1.0 / _SHORTEST))[1])
 
 
-@part
+@inlined
 def _expand(code: Code, machine: Machine, side: int, scale: float, order: int, precise: int) -> None:
     jets = machine.jets[side]
     jets[code.n, 1, HI] = scale
     run_body(code.body, code.terms, jets, machine.reciprocals, scale, order, precise)
 
 
-@part
+@inlined
 def _yardstick(jets: Array, i: int, largest: float, tolerance: float) -> float:
     """The error that state i may gain in a step."""
     return tolerance * max(abs(jets[i, 0, HI]) + abs(jets[i, 1, HI]) / 4, largest / 1024) + _NEGLIGIBLE
@@ -85,6 +87,7 @@ def _enclose(
 
     Gives the largest relative remainder of that derivative, or infinity where there is no proof.
     """
+    compact()
     n, zero, rough = code.n, np.uint64(0), np.int64(0)
     x = multiply(step, (1.0 / scale, 0.0, 0.0))
     radius, reach = magnitude(x), up(magnitude(x) * scale)
@@ -109,8 +112,7 @@ def _enclose(
     for j in range(0 if known else n):
         for i in range(n):
             store(jets, np.uint64(code.base + i), zero, ONE if i == j else ZERO)
-        if run_head(code.tangent_head, code.terms, jets, machine.asked[WHOLE], machine.report) != DONE:
-            return math.inf
+        run_linear_head(code.tangent_head, code.terms, jets)
         run_body(code.tangent_body, code.terms, jets, machine.reciprocals, scale, order, rough)
         measure(jets, tails, code.base, code.varying, order, radius)
         if not prove_tails(code.tangent_body, code.terms, jets, tails, order, reach, sweeps):
@@ -130,6 +132,7 @@ def _enclose(
 @part
 def _take_step(code: Code, machine: Machine, time: Ball, goal: float, new: Array) -> float:
     """Encloses a step towards `goal`, as long as the tolerances allow. Gives its end, or NaN."""
+    compact()
     control, jets, order = machine.control, machine.jets[CENTRE], machine.order
     remaining = abs(goal - time[0])
     length, growth = min(control[PROPOSAL], 1.0 / _SHORTEST), 1.5
@@ -150,7 +153,7 @@ def _take_step(code: Code, machine: Machine, time: Ball, goal: float, new: Array
         # Six leading bits: sums of times are mostly exact, and a steady field repeats its step.
         mantissa, exponent = math.frexp(min(length, share * scale))
         length = math.ldexp(np.floor(64.0 * mantissa), exponent - 6)
-        if code.steady and control[STEADY_STEP] <= length <= 1.25 * control[STEADY_STEP]:
+        if code.steady and control[STEADY_STEP] <= 1.0625 * length <= 1.25 * control[STEADY_STEP]:
             length = control[STEADY_STEP]
         end = goal if 1.03125 * length >= remaining else time[0] + math.copysign(length, goal - time[0])
         if end == time[0] and end != goal:
@@ -173,7 +176,9 @@ def _take_step(code: Code, machine: Machine, time: Ball, goal: float, new: Array
                 excess, machine.tails[CENTRE, i, REST] / _yardstick(jets, i, largest, control[TOLERANCE])
             )
         factor = excess ** (-1.0 / (order + 2))
-        slope_factor = 1.0 if known else slope_excess ** (-1.0 / (machine.slope_order + 2))
+        if not known:
+            control[SLOPE_FACTOR] = slope_excess ** (-1.0 / (machine.slope_order + 2))
+        slope_factor = control[SLOPE_FACTOR]
         if excess <= _LENIENCE and slope_excess <= _LENIENCE:
             control[PROPOSAL] = length * min(growth, 1.25 * factor, slope_factor)
             if code.steady and exact:
@@ -183,22 +188,26 @@ def _take_step(code: Code, machine: Machine, time: Ball, goal: float, new: Array
     return math.nan
 
 
-@part
+@inlined
 def _absorb(machine: Machine, old: Array, new: Array) -> bool:
-    errors = machine.scratch[3, 0]
-    map_set(old, new, machine.jacobian, machine.local, errors)
-    return reframe(new, errors, machine.scratch)
+    errors = machine.scratch[3, 2]
+    map_set(old, new, machine.jacobian, machine.local, errors, len(machine.losses))
+    if len(machine.losses):
+        reduce_reserve(new, errors, machine.losses, machine.scratch[3, 0])
+    for attempt in range(2):
+        if reframe(old, new, errors, machine.scratch, attempt == 0):
+            return True
+    return False
 
 
 @part
-def _informative(state: Array, control: Array) -> bool:
+def _informative(state: Array, control: Array, kept: int) -> bool:
     """Whether the errors are still below the largest size that the solution has had."""
+    compact()
     n, width = state.shape
     worst = 0.0
     for i in range(n):
-        size = abs(state[i, HI])
-        for j in range(GENERATORS + n, width):
-            size += abs(state[i, j])
+        size = abs(state[i, HI]) + extent(state, i, GENERATORS + n, width - kept)
         if not size + state[i, HULL] < 1e307:
             return False
         control[PEAK] = max(control[PEAK], size)
@@ -209,6 +218,7 @@ def _informative(state: Array, control: Array) -> bool:
 @kernel
 def advance(code: Code, machine: Machine, times: Array, sets: Array, goal: float) -> int:
     """Steps from `sets[report[POSITION]]` until `goal` is reached or the arrays are full."""
+    compact()
     for at in range(machine.report[POSITION], len(times) - 1):
         time = (times[at, HI], times[at, LO], times[at, RAD])
         status = _start(code, machine, time, sets[at])
@@ -217,7 +227,10 @@ def advance(code: Code, machine: Machine, times: Array, sets: Array, goal: float
         end = _take_step(code, machine, time, goal, sets[at + 1])
         if math.isnan(end):
             return COLLAPSED
-        if not (_absorb(machine, sets[at], sets[at + 1]) and _informative(sets[at + 1], machine.control)):
+        if not (
+            _absorb(machine, sets[at], sets[at + 1])
+            and _informative(sets[at + 1], machine.control, len(machine.losses))
+        ):
             return WIDE
         times[at + 1, HI], times[at + 1, LO], times[at + 1, RAD] = end, 0.0, 0.0
         machine.report[POSITION] = at + 1
@@ -229,6 +242,7 @@ def advance(code: Code, machine: Machine, times: Array, sets: Array, goal: float
 @kernel
 def absorb(machine: Machine, old: Array, new: Array) -> bool:
     """Carries `old` through the last step again, after Python has improved `machine.local`."""
+    compact()
     return _absorb(machine, old, new)
 
 
@@ -237,6 +251,7 @@ def sample(
     code: Code, machine: Machine, times: Array, sets: Array, nodes: Array, when: Array, out: Array
 ) -> int:
     """The centre and hull at each ball of time `when[i]`, by a step from node `nodes[i]`; else NaN."""
+    compact()
     for i in range(machine.report[POSITION], len(nodes)):
         machine.report[POSITION] = i
         at = nodes[i]
@@ -248,7 +263,7 @@ def sample(
         scale = _scale_for(magnitude(step))
         _expand(code, machine, np.int64(CENTRE), scale, machine.order, machine.precise)
         rest = _enclose(code, machine, step, scale, np.int64(256), out[i], np.bool_(False))
-        map_set(sets[at], out[i], machine.jacobian, machine.local, machine.scratch[3, 0])
+        map_set(sets[at], out[i], machine.jacobian, machine.local, machine.scratch[3, 2], len(machine.losses))
         if status != DONE or not rest < math.inf:
             for j in range(code.n):
                 out[i, j, HULL] = math.nan
@@ -258,6 +273,7 @@ def sample(
 @kernel
 def observe(code: Code, machine: Machine, row: int, when: Array, states: Array, out: Array) -> int:
     """The value and time derivative of a row over each hull; left as they are where it is undefined."""
+    compact()
     jets = machine.jets[WHOLE]
     for i in range(machine.report[POSITION], len(when)):
         machine.report[POSITION] = i

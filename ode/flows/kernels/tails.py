@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from taylor.ode.flows.kernels.balls import up
-from taylor.ode.flows.kernels.compiling import part
+from taylor.ode.flows.kernels.compiling import compact, part
 from taylor.ode.flows.kernels.elementary import BELOW_PI
 from taylor.ode.flows.layout import (
     ERR,
@@ -35,6 +35,7 @@ Array = np.ndarray
 @part
 def measure(jets: Array, tails: Array, first: int, stop: int, order: int, radius: float) -> None:
     """A_k, its sums from k to `order`, and N (T1) for a range of rows. Their tails start at zero."""
+    compact()
     share = 1.0 / (order + 1)
     for r in range(first, stop):
         row = np.uint64(r)
@@ -56,6 +57,7 @@ def prove_tails(
     code: Array, terms: Array, jets: Array, tails: Array, order: int, reach: float, sweeps: int
 ) -> bool:
     """Looks for tails T with F(T) <= T (T2), for steps up to `reach` in time; then sets remainders (T3)."""
+    compact()
     for i in range(len(code)):
         spill = 0.0
         for t in range(np.int64(code[i, FIRST]), np.int64(code[i, STOP])):
@@ -98,6 +100,7 @@ def prove_tails(
 @part
 def clear_of_cuts(angles: Array, jets: Array, tails: Array) -> bool:
     """Whether every atan2 stays on its principal branch (T5)."""
+    compact()
     for row in angles:
         if not up(jets[row, 0, SUFFIX] + tails[row, TAIL]) < BELOW_PI:
             return False
