@@ -11,6 +11,7 @@ import numpy
 from numpy.typing import NDArray
 
 from taylor.limits import require
+from taylor.monomials import block
 
 Integers = NDArray[numpy.int64]
 
@@ -49,14 +50,17 @@ class Layout:
         self._axes = [self.slack, *(v for v in range(len(weights)) if v != self.slack)]
         self._weights = self.weights[self._axes]
         counts = _counts(tuple(self._weights), degree)
-        require("memory", int(min(counts[0, -1], 1e300)) * len(weights) * 56, "the tape's index tables")
+        # In many variables the last block dwarfs the rest, and with equal weights it needs no table.
+        covered = degree - 1 if max(weights) == 1 else degree
+        needed = 56 * len(weights) * counts[0, covered] + 16 * counts[0, degree]
+        require("memory", int(min(needed, 1e300)), "the tape's index tables")
         # Column 0 stands for every negative degree.
         self._counts = numpy.pad(counts.astype(numpy.int64), ((0, 0), (1, 0)))
         self.size = self._counts[0, 1:].copy()
         self.start: list[int] = [0, *self.size.cumsum().tolist()]
         self.pairs: list[float] = [0.0, *_counts(weights * 2, degree)[0].cumsum().tolist()]
         self.zeros = numpy.zeros(self.size[-1])
-        monomials = self._monomials()
+        monomials = self._monomials(covered)
         monomials[self._offsets(self._suffixes(monomials)).sum(axis=1)] = monomials.copy()
         suffixes = self._suffixes(monomials)
         monomials[:, 0] = -(monomials @ self._weights)
@@ -77,12 +81,12 @@ class Layout:
                 self.parent[self.successor[axis, below], 0] = below
                 self.parent[self.successor[axis, below], 1] = axis
 
-    def _monomials(self) -> Integers:
-        """Every monomial free of the slack, in no particular order."""
-        monomials = numpy.zeros((self.size[-1], len(self._axes)), numpy.int64)
+    def _monomials(self, degree: int) -> Integers:
+        """Every monomial free of the slack through `degree`, in no particular order."""
+        monomials = numpy.zeros((self.size[degree], len(self._axes)), numpy.int64)
         found = 1
         for v in range(1, len(self._axes)):
-            room = (self.degree - monomials[:found] @ self._weights) // self._weights[v]
+            room = (degree - monomials[:found] @ self._weights) // self._weights[v]
             parents = numpy.repeat(numpy.arange(found), room)
             new = monomials[found : found + len(parents)]
             new[:] = monomials[parents]
@@ -115,11 +119,13 @@ class Layout:
                 return None
         return degree, index
 
-    def block(self, degree: int) -> list[list[int]]:
+    def block(self, degree: int) -> list[tuple[int, ...]]:
         """The exponents of a block's entries."""
+        if self.weights.max() == 1:
+            return list(block(len(self.weights), degree))
         exponents = self.exponent[:, : self.size[degree]].T.copy()
         exponents[:, self.slack] += degree
-        return list(exponents.tolist())
+        return list(map(tuple, exponents.tolist()))
 
 
 @lru_cache(maxsize=8)

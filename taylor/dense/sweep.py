@@ -89,7 +89,8 @@ def _reshape(machine: Any, term: Any, out: Any, d: int) -> None:
             elif d:
                 degree = d
                 for v in range(len(machine.weights)):
-                    degree += machine.exponent[v, j]
+                    if machine.weights[v] > 1:
+                        degree -= (machine.weights[v] - 1) * machine.exponent[v, j]
                 out[j] += _over(value, degree, floor) if axis < 0 else value * (degree if axis else 1)
         return
     raising = kind in (LIFT, INTEGRAL)

@@ -157,7 +157,7 @@ class Tape:
         if self._layout.degree < degree:
             self._layout = layout(self.weights, degree)
         tables = min(products.TABLE_BYTES, int(2 * self._layout.pairs[degree + 1]))
-        scratch = (16 * LANES * self._layout.size.item(degree) + tables) * getattr(current(), "threads", 1)
+        scratch = (16 * LANES * self._layout.size.item(degree) + tables) * current().threads
         return 8 * self._entries(last) + scratch + BLOCK.itemsize * len(self.lead) * (degree + 1)
 
     def _allocate(self, last: int) -> None:
@@ -199,7 +199,7 @@ class Tape:
         return values
 
     def _run(self, last: int) -> None:
-        threads = getattr(current(), "threads", 1)
+        threads = current().threads
         slice_ = (_SLICE if threads == 1 else _SHARED) / self._width
         pairs, step = self._layout.pairs, self.step
         # `pairs[s + ahead]` bounds the work per product before step s.

@@ -140,6 +140,10 @@ def test_every_function_with_and_without_weights(name):
         (lambda x, y: sin(x) / x * sqrt(constant(2)) + y, "x y"),
         (lambda x, y: implicit(lambda w: w * exp(w) - x - y * y, 0), "x y"),
         (lambda x, y: revert([x + y * y, y + sin(x)])[1], "x y"),
+        (
+            lambda x, t: fix(lambda u: implicit(lambda w: w * exp(w) - x - t, 0) + u.diff(x).integrate(t)),
+            "x t",
+        ),
         (lambda x: fix(lambda c: 1 + x * c * c), "x"),
         (lambda x: fix(lambda c: 1 + c * (c * x)), "x"),
         (lambda x: fix(lambda c: 1 / (1 - x * c)), "x"),

@@ -5,7 +5,7 @@ from itertools import product
 import numpy
 import pytest
 
-from taylor import LimitError, monomials
+from taylor import LimitError
 from taylor.dense.layout import Layout
 
 WEIGHTS = [(1,), (1, 1), (1, 1, 1, 1), (1, 3), (3, 1), (3, 1, 2), (1, 2, 1, 2)]
@@ -17,8 +17,8 @@ def test_a_block_lists_each_monomial_of_its_degree_once(weights):
     layout = Layout(weights, DEGREE)
     for d in range(DEGREE + 1):
         expected = [e for e in product(range(d + 1), repeat=len(weights)) if numpy.dot(e, weights) == d]
-        assert sorted(map(tuple, layout.block(d))) == expected
-        assert [layout.position(tuple(e)) for e in layout.block(d)] == [(d, j) for j in range(len(expected))]
+        assert sorted(layout.block(d)) == expected
+        assert [layout.position(e) for e in layout.block(d)] == [(d, j) for j in range(len(expected))]
         assert layout.pairs[d + 1] - layout.pairs[d] == sum(layout.size[: d + 1] * layout.size[d::-1])
     assert layout.position((DEGREE + 1,) * len(weights)) is None
 
@@ -30,11 +30,6 @@ def test_successors_multiply_by_a_variable(weights):
         raised = numpy.array(layout.block(DEGREE - weight))
         raised[:, axis] += 1
         assert layout.locate(raised)[1].tolist() == layout.successor[axis, : len(raised)].tolist()
-
-
-@pytest.mark.parametrize("n", [1, 2, 3, 5])
-def test_unit_weights_give_the_graded_order(n):
-    assert list(map(tuple, Layout((1,) * n, DEGREE).block(5))) == list(monomials.block(n, 5))
 
 
 def test_vast_tables_are_refused():
