@@ -1,6 +1,7 @@
 """A user's function of the state as SymPy expressions."""
 
 from collections.abc import Callable, Sequence
+from traceback import walk_tb
 from typing import Any
 
 import numpy
@@ -38,15 +39,17 @@ def trace(function: Callable[[Any], Any], states: Sequence[Any], scalar: bool, n
     try:
         value = called_on([constant(state) for state in states])
     except (TypeError, AttributeError, sympy.SympifyError) as error:
+        # What a series refuses by itself, such as `y == 0`, a symbol might let through with another meaning.
+        modules = (frame.f_globals.get("__name__", "") for frame, _ in walk_tb(error.__traceback__))
+        if not any(module.startswith("sympy.") for module in modules):
+            raise
         try:
             value = called_on(list(states))
         except (TypeError, AttributeError) as second:
-            if isinstance(error, sympy.SympifyError):
-                raise TypeError(
-                    f"{name} fails on a series and on a symbol ({second}); "
-                    "use the functions of SymPy or those of NumPy in it, but not both"
-                ) from error
-            raise error from None
+            raise TypeError(
+                f"{name} fails on a series and on a symbol ({second}); "
+                "use the functions of SymPy or those of NumPy in it, but not both"
+            ) from error
     return _entries(value, states, name)
 
 
@@ -79,7 +82,7 @@ def to_expression(value: Any) -> Any:
 
     made: dict[Any, Any] = {}
     for node in reachable([value.definition], operands):
-        parts = [made.get(operand) for operand in operands(node)]
+        parts: list[Any] = [made.get(operand) for operand in operands(node)]
         match node if None not in parts else None:
             case Constant(number):
                 made[node] = number if is_sympy(number) else SYMBOLIC.convert(number)

@@ -1,7 +1,7 @@
 """Linear combinations of iterated integrals, and the shuffle ring that they form."""
 
 import os
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import reduce
 from typing import Any, Self
 
@@ -12,9 +12,9 @@ from taylor.algebras.expressions import expression, rational
 from taylor.algebras.parameters import Parameters
 from taylor.algebras.shuffles import shuffle_sum
 from taylor.exceptions import DomainError
-from taylor.ode.distributed.table import Table
+from taylor.ode.distributed.table import Codec, Table
 from taylor.ode.stochastic import storage
-from taylor.ode.stochastic.integrals import Word, as_word, mean, natural
+from taylor.ode.stochastic.integrals import Word, as_word, averaged, mean, natural
 from taylor.ode.stochastic.paths import as_path, iterated_integrals
 from taylor.plotting import axes
 from taylor.progress import progress
@@ -88,14 +88,16 @@ class Expansion(ExactCombination):
     def _times(self, other: Self) -> Terms:
         return shuffle_sum([(self._terms, other._terms)])
 
-    def _parts(self, label: str) -> Iterator[Terms]:
-        """The terms, a shard at a time."""
-        if not isinstance(self._terms, Table):
-            yield self._terms
+    def _parts(self, label: str, wanted: Callable[[Word], Any] = lambda word: True) -> Iterator[Terms]:
+        """The terms, a shard at a time. Those of a shard that are not `wanted` are never decoded."""
+        table = self._terms
+        if not isinstance(table, Table):
+            yield table
             return
-        with progress(len(self._terms.parts), label) as bar:
-            for index in range(len(self._terms.parts)):
-                yield dict(self._terms.partition(index))
+        undecoded = Table(table.parts, Codec())
+        with progress(len(table.parts), label) as bar:
+            for index in range(len(table.parts)):
+                yield {w: table.codec.decode(data) for w, data in undecoded.partition(index) if wanted(w)}
                 bar.update()
 
     def __getitem__(self, word: Iterable[int]) -> Any:
@@ -104,18 +106,9 @@ class Expansion(ExactCombination):
     def __contains__(self, word: Iterable[int]) -> bool:
         return as_word(word) in self._terms
 
-    def items(self) -> Iterator[tuple[Word, Any]]:
-        """The words that occur, shortest first, each with its coefficient.
-
-        Examples
-        --------
-        >>> from taylor.ode.stochastic import Expansion
-        >>> list(Expansion({(0, 1): 3, (1,): 2}).items())
-        [((1,), 2), ((0, 1), 3)]
-        """
-        words = list(self)
-        for start in range(0, len(words), _BATCH):
-            batch = words[start : start + _BATCH]
+    def _looked_up(self, bases: Sequence[Word]) -> Iterator[tuple[Word, Any]]:
+        for start in range(0, len(bases), _BATCH):
+            batch = bases[start : start + _BATCH]
             # Sorted by their endings, the words of one shard are looked up together.
             found = {word: self._terms[word] for word in sorted(batch, key=lambda word: word[::-1])}
             yield from ((word, self._export(found[word])) for word in batch)
@@ -140,7 +133,8 @@ class Expansion(ExactCombination):
         >>> e.expectation(t), e.expectation(t, drivers={1: t**2})
         (4*t, t**4 + 3*t)
         """
-        terms = (term for part in self._parts("averaging") for term in part.items())
+        parts = self._parts("averaging", lambda word: averaged(word, drivers or ()))
+        terms = (term for part in parts for term in part.items())
         return mean(terms, lambda c: self._export(self._parameters.reduce(c)), t, drivers)
 
     def evaluate(self, path: Any) -> Any:

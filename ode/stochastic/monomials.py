@@ -15,11 +15,14 @@ from typing import Any
 from taylor import monomials as exponents
 from taylor.algebras.combination import Combination
 from taylor.algebras.shuffles import shuffle_sum
+from taylor.exceptions import LimitError
 from taylor.limits import require
 from taylor.ode.stochastic.integrals import Word, natural
 from taylor.ode.stochastic.model import Index, Iterate
 
 Monomial = tuple[Any, ...]
+
+_DEEPEST = 100  # Python compares and pickles nested tuples by recursion
 
 
 def index_of(monomial: Monomial, dimension: int) -> Index:
@@ -47,7 +50,10 @@ def expand(
     indices: Collection[Index], dimension: int, iterations: int, max_length: int | None = None
 ) -> list[dict[Monomial, int]]:
     """The monomials of each component with their multiplicities, in the objects that have those indices."""
-    require("references", 500 * iterations, f"nesting monomials {iterations} deep")
+    if iterations > _DEEPEST:
+        raise LimitError(
+            f"monomials nest at most {_DEEPEST} deep, not {iterations}; take fewer iterations or a max_length"
+        )
     room = math.inf if max_length is None else max_length - 1
     counts: list[Counter[int]] = [Counter() for _ in range(dimension)]
     for r in range(1, iterations + 1):

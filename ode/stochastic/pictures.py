@@ -13,7 +13,7 @@ from taylor.plotting import axes
 
 
 def plot_moments(equation: Equation, t: float, order: int, component: int, ax: Any) -> Any:
-    """The mean of a component, that of the order before, and a band of one standard deviation."""
+    """The mean of a component, that of a lower order, and a band of one standard deviation."""
     if component >= len(equation.states):
         raise ValueError(f"component must be below {len(equation.states)}, not {component}")
     if not 0 < float(t) < math.inf:
@@ -34,8 +34,10 @@ def plot_moments(equation: Equation, t: float, order: int, component: int, ax: A
     ax = axes(ax)
     (line,) = ax.plot(times, centre, label=f"mean, order {order}")
     colour = line.get_color()
-    if order:
-        ax.plot(times, polyval(times, mean[:-1]), "--", color=colour, label=f"mean, order {order - 1}")
+    # A mean that is even or odd in t has every other coefficient zero.
+    lower = order - (1 if mean[-1] else 2)
+    if lower >= 0:
+        ax.plot(times, polyval(times, mean[: lower + 1]), "--", color=colour, label=f"mean, order {lower}")
     ax.fill_between(
         times, centre - spread, centre + spread, color=colour, alpha=0.2, lw=0, label="one standard deviation"
     )

@@ -9,19 +9,12 @@ from taylor.ode.stochastic.fields import Fields
 from taylor.ode.stochastic.model import Iterate
 from taylor.ode.stochastic.sizes import estimate, is_small
 from taylor.recursion import fix
-from taylor.series import Series, Variable
+from taylor.series import Series
 from taylor.sources import constant, from_coefficients, variables
-from taylor.symbolic_input import from_sympy
+from taylor.symbolic_input import substituted
 
 # Scaling every driver by h multiplies a word's integral by h to its length.
 _H = variables("h", ring=SHUFFLES)
-
-
-def substituted(value: Any, states: dict[Any, Series]) -> Series:
-    import sympy
-
-    names = {y: sympy.Symbol(f"state {y.dummy_index}") for y in states}
-    return from_sympy(value.xreplace(names), *(Variable(states[y].definition, names[y].name) for y in states))
 
 
 def _step(fields: Fields) -> Callable[..., list[Series]]:

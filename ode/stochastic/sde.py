@@ -80,13 +80,13 @@ class SDE:
             return self._fields
         if degree is None:
             raise DomainError(
-                f"the drift or diffusion is not a polynomial, so this sum has no end; cut it off, as in {remedy}"
+                f"the drift or diffusion is not a polynomial, so this sum has no end; cut it, as in {remedy}"
             )
         return Fields(self._equation, degree)
 
     @cached_property
     def series(self) -> Any:
-        """The solution Y as a `Series` in `h`, whose coefficient k is the `Expansion` of the words of length k.
+        """The solution Y as a `Series` in `h`. Coefficient k is the `Expansion` of its words of length k.
 
         Examples
         --------
@@ -251,7 +251,7 @@ class SDE:
     def plot(self, t: float, *, order: int, component: int = 0, ax: Any = None) -> Any:
         """Draw the Taylor mean on `[0, t]`, with one standard deviation either side. Returns the axes.
 
-        The mean of the order before is dashed: where the two part, the polynomial no longer serves.
+        The mean of a lower order is dashed: where the two part, the polynomial no longer serves.
 
         Examples
         --------

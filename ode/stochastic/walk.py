@@ -133,7 +133,7 @@ def _one_driver(iterate: Iterate, component: int) -> Iterator[tuple[Word, Any]]:
         for (j, powers), term in objects.items():
             for z, k in zip(state, powers, strict=True):
                 for _ in range(k):
-                    require("coefficients", len(term) * len(z) // 100, "this iterate of one driver")
+                    require("coefficients", len(term) * len(z), "a product in this iterate")
                     term = term * z % cut
             slopes[j] = slopes[j] + term
         state = [slope.integral(0) for slope in slopes]

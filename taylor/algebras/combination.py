@@ -20,7 +20,8 @@ from taylor.rings.symbolic import vanishes
 Terms = Mapping[Any, Any]
 BasisProduct = Callable[[Any, Any], Terms]
 
-SHOWN = 24  # terms that repr and notebooks print; str prints them all
+SHOWN = 24  # terms that repr and notebooks print
+_WRITTEN = 1000  # and that str prints
 
 
 def collect(pairs: Iterable[tuple[Any, Any]]) -> dict[Any, Any]:
@@ -120,6 +121,17 @@ class Combination:
     def __getitem__(self, basis: Any) -> Any:
         return self._export(self._terms.get(basis, 0))
 
+    def keys(self) -> list[Any]:
+        """The basis elements that occur, in order. With it `dict(combination)` gives the terms.
+
+        Examples
+        --------
+        >>> from taylor.ode.stochastic import Expansion
+        >>> Expansion({(0, 1): 3}).keys()
+        [(0, 1)]
+        """
+        return list(self)
+
     def items(self) -> Iterator[tuple[Any, Any]]:
         """The basis elements that occur, each with its coefficient.
 
@@ -129,7 +141,10 @@ class Combination:
         >>> list(Expansion({(0, 1): 3}).items())
         [((0, 1), 3)]
         """
-        return ((basis, self[basis]) for basis in self)
+        return self._looked_up(list(self))
+
+    def _looked_up(self, bases: Sequence[Any]) -> Iterator[tuple[Any, Any]]:
+        return ((basis, self[basis]) for basis in bases)
 
     def __eq__(self, other: object) -> bool:
         pair = self._aligned(other)
@@ -189,17 +204,18 @@ class Combination:
 
     def _printed(self, shown: int | None, latex: bool) -> str:
         size = len(self)
-        first = [] if shown is None else heapq.nsmallest(shown, self._terms, key=self._order)
-        parts = []
-        for basis, c in self.items() if shown is None else ((basis, self[basis]) for basis in first):
-            name = "" if basis == self._unit else self._name(basis, latex)
-            parts.append(term(c, name, latex))
+        # Sorted by heap, the first few terms of a long sum need no list of them all.
+        first = list(self) if shown is None else heapq.nsmallest(shown, self._terms, key=self._order)
+        parts = [
+            term(c, "" if basis == self._unit else self._name(basis, latex), latex)
+            for basis, c in self._looked_up(first)
+        ]
         if size > len(parts):
             parts.append(rf"\cdots\ ({size}\text{{ terms}})" if latex else f"... ({size} terms)")
         return signed_sum(parts)
 
     def __str__(self) -> str:
-        return self._printed(None, latex=False)
+        return self._printed(_WRITTEN, latex=False)
 
     def __repr__(self) -> str:
         return self._printed(SHOWN, latex=False)
@@ -237,14 +253,14 @@ def signed_sum(parts: Sequence[str]) -> str:
 
 def term(coefficient: Any, name: str, latex: bool, times: str = "*") -> str:
     """A coefficient times the printed name of a basis element."""
+    import sympy
+
     coefficient = _readable(coefficient)
-    text = str(coefficient)
+    text = sympy.sstr(coefficient, full_prec=False) if is_sympy(coefficient) else str(coefficient)
     is_sum = (" + " in text or " - " in text) and getattr(coefficient, "is_Add", True)
     if name and text in ("1", "-1"):
         return text[:-1] + name
     if latex:
-        import sympy
-
         text = sympy.latex(coefficient)
     if not name:
         return text

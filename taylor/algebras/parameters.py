@@ -11,7 +11,6 @@ import flint
 from taylor.algebras.expressions import decode, decode_rational, encode, encode_rational, expression, rational
 from taylor.exceptions import DomainError
 
-
 _DEEPEST_ROOT = 64  # a float exponent has a huge denominator, and its power stays one atom
 
 
