@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from taylor.ode.distributed.workers import ordered_map
-from taylor.ode.flows.chain import Chain, Problem, begin, extend, look
+from taylor.ode.flows.chain import Chain, Problem, begin, extend, extremes, sets_at
 from taylor.ode.flows.diagnosis import Failure
 from taylor.ode.flows.doubles import NOTHING
-from taylor.ode.flows.layout import HI, HULL
+from taylor.ode.flows.layout import ERROR, HI
 
 _CHECKS = 8  # times at which the hull is judged
 _EXCESS = 0.015  # of its width: how far a piece may reach past the solutions that are known to exist
@@ -21,7 +21,10 @@ _TASK = 8  # pieces that go to a worker together
 
 @dataclass(frozen=True)
 class _Piece:
-    """A chain and, at each time of judgement, its centres, linear spreads and hull radii."""
+    """A chain and, at each time of judgement, five figures for each state.
+
+    They are how far down and up some solution gets, how far all are proved to stay, and the error.
+    """
 
     chain: Chain
     profile: np.ndarray | None
@@ -67,7 +70,8 @@ def bisect(problem: Problem, chain: Chain) -> list[Chain]:
     """The two halves of a chain's box, not yet stepped, cut across the side that spreads the most."""
     spreads = np.abs(chain.sets[:, :, problem.sides])
     sizes = (np.abs(chain.sets[:, :, HI]) + spreads.sum(axis=2)).max(axis=0) + 1e-300
-    side = problem.uncertain[int((spreads / sizes[:, None]).sum(axis=(0, 1)).argmax())]
+    shares = (spreads / sizes[:, None]).sum(axis=(0, 1)) @ problem.exponents
+    side = problem.uncertain[int(shares.argmax())]
     middle, radius = chain.box[side]
     halves = [(middle - radius / 2, radius / 2), (middle + radius / 2, radius / 2)]
     return [begin(problem, (*chain.box[:side], half, *chain.box[side + 1 :])) for half in halves]
@@ -97,9 +101,9 @@ def _run(problem: Problem, goal: float, chains: list[Chain]) -> list[_Piece]:
         if chain.failure is None:
             when = np.zeros((_CHECKS, 3))
             when[:, HI] = np.linspace(chain.times[0, HI], goal, _CHECKS + 1)[1:]
-            sets = look(problem, chain, when)
-            linear = np.abs(sets[:, :, problem.sides]).sum(axis=2)
-            profile = np.stack([sets[:, :, HI], linear, sets[:, :, HULL]])
+            sets = sets_at(problem, chain, when)
+            reach = extremes(problem, sets) + np.stack([-sets[..., HI], sets[..., HI]])
+            profile = np.concatenate([*reach, sets[None, ..., ERROR]])
         pieces.append(_Piece(chain, profile))
     return pieces
 
@@ -111,15 +115,11 @@ def _centre_failure(problem: Problem, chain: Chain, goal: float) -> Failure | No
 
 def _loose(problem: Problem, pieces: list[_Piece]) -> list[_Piece]:
     """The pieces that overestimate the hull noticeably, the worst first."""
-    centres, linear, radii = np.stack(
-        [piece.profile for piece in pieces if piece.profile is not None], axis=1
-    )
-    errors = radii - linear
-    attained = np.maximum(linear - errors, 0.0)  # some solution from a corner gets at least this far
-    upper, lower = (centres + attained).max(axis=0), (centres - attained).min(axis=0)
-    widths = upper - lower
-    noise = 1e4 * max(problem.settings.tolerance, 1e-18) * np.abs(centres).max(axis=(0, 1)) + 1e-250
+    profiles = np.stack([piece.profile for piece in pieces if piece.profile is not None])
+    attained, bounds, errors = profiles[:, :2].max(axis=0), profiles[:, 2:4], profiles[:, 4]
+    widths = attained.sum(axis=0)
+    noise = 1e4 * max(problem.settings.tolerance, 1e-15) * np.abs(attained).max(axis=(0, 1)) + 1e-250
     allowed = _EXCESS * (widths + 1e-3 * widths.max(axis=0)) + noise
-    excess = np.maximum(np.maximum(centres + radii - upper, lower - centres + radii), errors / 4)
+    excess = np.maximum((bounds - attained).max(axis=1), errors / 4)
     scores = (excess / allowed).max(axis=(1, 2))
     return [pieces[i] for i in np.argsort(-scores, kind="stable") if scores[i] > 1]

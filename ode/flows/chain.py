@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
+from math import comb
 
 import numpy as np
 from flint import arb
@@ -13,11 +14,12 @@ from taylor.exceptions import CertificationError, DomainError, LimitError
 from taylor.limits import require
 from taylor.ode.flows import layout
 from taylor.ode.flows.diagnosis import Failure, diagnose, stiffness
-from taylor.ode.flows.doubles import NOTHING, Exact, as_arb, join, split
+from taylor.ode.flows.doubles import NOTHING, Exact, as_arb, join, outward, split, sum_above
 from taylor.ode.flows.kernels.steps import advance, sample
-from taylor.ode.flows.layout import GENERATORS, HI, HULL, LO, RAD, Machine
-from taylor.ode.flows.machine import new_machine, run
+from taylor.ode.flows.layout import ERROR, GENERATORS, HI, HULL, LO, RAD, Machine, Model
+from taylor.ode.flows.machine import new_machine, new_model, run
 from taylor.ode.flows.multiprecision import Centre, sharpen
+from taylor.ode.flows.polynomials import basis, maxima
 from taylor.ode.flows.rounding import to_nearest
 from taylor.ode.flows.settings import Settings
 from taylor.ode.flows.tape import Tape
@@ -34,10 +36,20 @@ class Problem:
     uncertain: tuple[int, ...]
     quiet: bool
 
+    @cached_property
+    def exponents(self) -> np.ndarray:
+        """The monomials in the uncertain inputs that the generators of the box multiply."""
+        m, degree = len(self.uncertain), self.settings.degree
+        return basis(m, degree).exponents[1:] if degree > 1 else np.eye(m, dtype=np.int64)
+
     @property
     def sides(self) -> slice:
         """The columns of a set that hold the generators of the box."""
-        return slice(GENERATORS + self.tape.code.n, GENERATORS + self.tape.code.n + len(self.uncertain))
+        return slice(GENERATORS + self.tape.code.n, GENERATORS + self.tape.code.n + len(self.exponents))
+
+    def model(self) -> Model | None:
+        """Fresh memory for Taylor models, if they are used."""
+        return new_model(self.tape, self.settings, len(self.uncertain))
 
     @cached_property
     def batch(self) -> int:
@@ -45,6 +57,10 @@ class Problem:
         code, settings = self.tape.code, self.settings
         width = sum(1 if term else settings.order // 2 for term in code.terms[:, layout.SCALAR].tolist())
         cost = (width + 4 * code.varying) * settings.order * (2 + code.n) + (8 + settings.reserve) * code.n**3
+        if settings.degree > 1:
+            cost += (
+                width * settings.order * comb(2 * len(self.uncertain) + settings.degree, settings.degree) // 4
+            )
         return max(1, min(1024, 10**8 // cost))
 
 
@@ -77,8 +93,10 @@ def begin(problem: Problem, box: tuple[Exact, ...]) -> Chain:
             column = n + problem.uncertain.index(i) if i in problem.uncertain else i
             state[i, HULL] = float_above(radius if exactly_centred else radius + Fraction(error))
             state[i, GENERATORS + column] = state[i, HULL]
-            if problem.settings.reserve and i not in problem.uncertain:
-                state[i, problem.sides.stop + i] = state[i, HULL]
+            if i not in problem.uncertain:
+                state[i, ERROR] = state[i, HULL]
+                if problem.settings.reserve:
+                    state[i, problem.sides.stop + i] = state[i, HULL]
     centres = (tuple(middle for middle, _ in box),) if exactly_centred else None
     return Chain(box, np.array([split(*problem.start)]), state[None], centres)
 
@@ -87,7 +105,7 @@ def begin(problem: Problem, box: tuple[Exact, ...]) -> Chain:
 def extend(problem: Problem, chain: Chain, goal: float, tick: Callable[[float], None] | None = None) -> Chain:
     """The chain continued to `goal`, or as far as there is a proof. `tick` hears each gain in time."""
     tape, settings = problem.tape, problem.settings
-    machine = new_machine(tape, settings)
+    machine, model = new_machine(tape, settings), problem.model()
     machine.control[layout.PROPOSAL], machine.control[layout.PEAK] = chain.proposal, chain.peak
     times, sets = [chain.times], [chain.sets]
     centres = None if chain.centres is None else list(chain.centres)
@@ -98,7 +116,7 @@ def extend(problem: Problem, chain: Chain, goal: float, tick: Callable[[float], 
         room = min(batch, settings.max_steps - taken) + 1
         new_times, new_sets = np.empty((room, 3)), np.empty((room, *chain.sets.shape[1:]))
         new_times[0], new_sets[0] = times[-1][-1], sets[-1][-1]
-        status = run(advance, tape, machine, new_times, new_sets, goal, quiet=problem.quiet)
+        status = run(advance, tape, machine, model, new_times, new_sets, goal, quiet=problem.quiet)
         steps = int(machine.report[layout.POSITION])
         if steps and centres is not None:
             start = problem.start if len(centres) == 1 else (Fraction(new_times[0, HI]), NOTHING)
@@ -169,20 +187,43 @@ def nodes_before(chain: Chain, times: np.ndarray) -> np.ndarray:
     return np.maximum(np.searchsorted(sign * chain.times[:, HI], sign * times, side="right") - 1, 0)
 
 
-def look(problem: Problem, chain: Chain, when: np.ndarray, machine: Machine | None = None) -> np.ndarray:
-    """Sets whose hulls hold the solutions throughout each ball of time `when[i]`; NaN where unproved."""
+def sets_at(problem: Problem, chain: Chain, when: np.ndarray, machine: Machine | None = None) -> np.ndarray:
+    """Sets, less their generators of error, that hold the solutions throughout each ball of time `when[i]`; NaN where unproved."""
     nodes = nodes_before(chain, when[:, HI])
     found = chain.sets[nodes]
     between = np.flatnonzero((when != chain.times[nodes]).any(axis=1) | (when[:, RAD] != 0))
     if len(between):
         machine = machine or new_machine(problem.tape, problem.settings)
-        batch = problem.batch
+        batch, model = problem.batch, problem.model()
         for part in (between[first : first + batch] for first in range(0, len(between), batch)):
             out = np.empty((len(part), *found.shape[1:]))
-            arrays = (chain.times, chain.sets, nodes[part], when[part], out)
+            arrays = (model, chain.times, chain.sets, nodes[part], when[part], out)
             run(sample, problem.tape, machine, *arrays, quiet=problem.quiet)
             found[part] = out
     return found
+
+
+def extremes(problem: Problem, sets: np.ndarray) -> np.ndarray:
+    """How far the solutions reach from the centres: `[about that far or no further, down or up, ...]`."""
+    coefficients, errors = sets[..., problem.sides], sets[..., ERROR]
+    corners, bounds = maxima(np.stack([-coefficients, coefficients]), problem.exponents)
+    return np.stack(
+        [np.maximum(corners - errors, 0.0), np.minimum(sum_above(bounds, errors), sets[..., HULL])]
+    )
+
+
+def look(problem: Problem, chain: Chain, when: np.ndarray, machine: Machine | None = None) -> np.ndarray:
+    """As `sets_at`, with each centre and hull moved to fit a polynomial's range; the generators are void."""
+    sets = sets_at(problem, chain, when, machine)
+    if problem.settings.degree > 1:
+        down, up = extremes(problem, sets)[1]
+        lower, upper = (
+            outward(sets[..., HI], sets[..., LO], down)[0],
+            outward(sets[..., HI], sets[..., LO], up)[1],
+        )
+        sets[..., HI], sets[..., LO] = lower / 2 + upper / 2, 0.0
+        sets[..., HULL] = np.maximum(sum_above(upper, -sets[..., HI]), sum_above(sets[..., HI], -lower))
+    return sets
 
 
 def enclose(problem: Problem, chain: Chain, time: Exact) -> list[arb]:

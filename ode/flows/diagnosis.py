@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from taylor.ode.flows import layout
-from taylor.ode.flows.layout import GENERATORS, HI, HULL, Machine
+from taylor.ode.flows.layout import ERROR, HI, HULL, Machine
 from taylor.ode.flows.tape import Tape
 
 
@@ -25,7 +25,7 @@ _DOMAIN = "the solution reaches the edge of the domain of {}, where the field is
 def diagnose(tape: Tape, machine: Machine, status: int, times: np.ndarray, sets: np.ndarray) -> Failure:
     """The cause of a step that failed after the last of these."""
     sizes = np.abs(sets[:, :, HI]).max(axis=1)
-    errors = min(sets[-1, :, HULL].max(), np.abs(sets[-1, :, GENERATORS : GENERATORS + tape.code.n]).max())
+    errors = sets[-1, :, ERROR].max()
     if status == layout.UNDEFINED:
         row, kind = tape.code.head[machine.report[layout.INSTRUCTION], :2].tolist()
         if kind in (layout.PLAIN, layout.EXP, layout.EXPM1, layout.SINH, layout.COSH):

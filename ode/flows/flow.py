@@ -258,7 +258,9 @@ def start_flow(
     """The flow of a field from a box, whose entries listed in `uncertain` may be split."""
     sizes = [abs(middle) + radius for middle, radius in box]
     settings = choose(options, [float(box[i][1] / max(sizes)) for i in uncertain])
-    tape = compile_field(field, settings.bits)
+    tape = compile_field(field, settings.bits, modelled=settings.degree > 1)
+    if tape.code.steady:
+        settings = replace(settings, degree=1)
     problem = Problem(tape, settings, start, uncertain, quiet=options.progress is False)
     flow = Flow(field, problem, (begin(problem, box),), start, options.progress)
     return flow if end[0] == start[0] else flow._towards(end, options.executor)

@@ -23,12 +23,12 @@ HI, LO, RAD, ERR, SIZE, SUFFIX = range(6)
 # Bounds for a row on the disc of a step: N, T and 2H of (T1), and a state's remainder (T3).
 NORM, TAIL, SPILL, REST = range(4)
 
-# Line i of a set (F1): the ball of its centre, its hull's radius, what generator i has cost while skew,
-# then the generators: n of the frame, m of the box, and those of the reserve.
-HULL, RENT, GENERATORS = 3, 4, 5
+# Line i of a set (F1): the ball of its centre, the radii of its hull and of its error, what generator i has
+# cost while skew, then the generators: n of the frame, those of the box, and those of the reserve.
+HULL, ERROR, RENT, GENERATORS = 3, 4, 5, 6
 
-# Each step expands twice: from the centre, and over the hull.
-CENTRE, WHOLE = range(2)
+# A step expands from the centre and over the hull. The third side holds the norms of Taylor models.
+CENTRE, WHOLE, MODEL = range(3)
 
 # How a kernel ended.
 DONE, PAUSED, ASKING, UNDEFINED, COLLAPSED, WIDE = range(6)
@@ -53,6 +53,7 @@ class Code(NamedTuple):
     tangent_body: np.ndarray
     terms: np.ndarray
     angles: np.ndarray  # the rows that are an atan2
+    twins: np.ndarray  # for Taylor models, pairs of rows: a function's constant term, and its whole series
     n: int
     base: int
     varying: int
@@ -75,3 +76,15 @@ class Machine(NamedTuple):
     order: int
     slope_order: int
     precise: int  # coefficients below this order are summed in double-double
+
+
+class Model(NamedTuple):
+    """The further memory of a run with Taylor models, and the tables of its `Basis`."""
+
+    polynomials: np.ndarray  # [row, k, monomial]
+    norms: np.ndarray  # [row, k, d]: the sum of the absolute coefficients of degree at least d
+    radii: np.ndarray  # [row, k]
+    image: np.ndarray  # [monomial]
+    degrees: np.ndarray
+    partners: np.ndarray
+    places: np.ndarray

@@ -12,7 +12,8 @@ from taylor.exceptions import DomainError
 from taylor.limits import require
 from taylor.ode.flows import layout
 from taylor.ode.flows.doubles import exact, join, split, sum_above
-from taylor.ode.flows.layout import ERR, HI, LO, NORM, RAD, Machine
+from taylor.ode.flows.layout import ERR, HI, LO, NORM, RAD, Machine, Model
+from taylor.ode.flows.polynomials import basis
 from taylor.ode.flows.rounding import to_nearest
 from taylor.ode.flows.settings import Settings
 from taylor.ode.flows.tape import Tape
@@ -28,8 +29,9 @@ def new_machine(tape: Tape, settings: Settings) -> Machine:
     """Fresh working memory, with the constants loaded."""
     code, balls = tape.code, tape.constant_balls
     rows, depth = code.varying + len(balls), settings.order + 2
-    require("memory", 96 * rows * depth, f"a flow with {rows:,} nodes at order {settings.order}")
-    jets, tails = np.zeros((2, rows, depth, 6)), np.zeros((2, rows, 4))
+    sides = 3 if settings.degree > 1 else 2
+    require("memory", 48 * sides * rows * depth, f"a flow with {rows:,} nodes at order {settings.order}")
+    jets, tails = np.zeros((sides, rows, depth, 6)), np.zeros((sides, rows, 4))
     errors = sum_above(np.abs(balls[:, LO]), balls[:, RAD])
     jets[:, code.varying :, 0, :ERR] = balls
     jets[:, code.varying :, 0, ERR] = errors
@@ -49,6 +51,25 @@ def new_machine(tape: Tape, settings: Settings) -> Machine:
         precise=settings.precise,
         losses=np.zeros(settings.reserve * code.n),
     )
+
+
+def new_model(tape: Tape, settings: Settings, variables: int) -> Model | None:
+    """Memory for Taylor models, with the constants loaded; None if the box is carried linearly."""
+    if settings.degree == 1:
+        return None
+    tables, balls, first = basis(variables, settings.degree), tape.constant_balls, tape.code.varying
+    shape, size = (first + len(balls), settings.order + 2), len(tables.degrees)
+    require(
+        "memory", 8 * shape[0] * shape[1] * size, f"a flow of polynomials in {variables} uncertain values"
+    )
+    polynomials, norms, radii = (
+        np.zeros((*shape, size)),
+        np.zeros((*shape, settings.degree + 2)),
+        np.zeros(shape),
+    )
+    polynomials[first:, 0, 0], norms[first:, 0, 0] = balls[:, HI], np.abs(balls[:, HI])
+    radii[first:, 0] = sum_above(np.abs(balls[:, LO]), balls[:, RAD])
+    return Model(polynomials, norms, radii, np.zeros(size), tables.degrees, tables.partners, tables.places)
 
 
 @to_nearest

@@ -6,6 +6,7 @@ from operator import index
 from typing import Any
 
 from taylor.exceptions import LimitError
+from taylor.ode.flows.polynomials import affordable_degree
 from taylor.rings.precision import checked_bits
 
 MAX_STEPS = 1_000_000
@@ -37,6 +38,7 @@ class Settings:
     slope_order: int
     slope_tolerance: float
     precise: int
+    degree: int  # of the polynomial in the uncertain inputs; above 1 it is a Taylor model
     reserve: int  # generators of error that each state may keep unwrapped (F4)
     bits: int
     multiprecision: bool
@@ -89,6 +91,7 @@ def choose(options: Options, spreads: list[float]) -> Settings:
     # Ball arithmetic overestimates a wide set more with every order, so wide sets take short steps.
     wide = max(spreads, default=0.0) > 1e-4
     order = order or math.ceil((0.65 if wide else 1.25) * digits) + 1
+    modelled = max(spreads, default=0.0) > 1e-7 and bits <= 53 and tolerance >= _DOUBLE_DOUBLE
     slope_digits = min(digits, 10.0)
     return Settings(
         order=order,
@@ -96,6 +99,7 @@ def choose(options: Options, spreads: list[float]) -> Settings:
         slope_order=min(order, math.ceil(order * slope_digits / digits) + 3),
         slope_tolerance=10.0**-slope_digits,
         precise=max(0, min(order + 2, 40, round(order * (1 - 16 / digits)) + 3)) if digits > 13 else 0,
+        degree=min(order, affordable_degree(len(spreads))) if modelled else 1,
         reserve=8 if spreads else 0,
         bits=working_bits(bits, tol),
         multiprecision=tolerance < _DOUBLE_DOUBLE,

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from fractions import Fraction
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -15,7 +16,7 @@ from taylor.ode.flows.doubles import Exact, exact, split
 from taylor.ode.flows.expressions import MOVING, VARIED, Formulas, Input, differentiate, post_order
 from taylor.ode.flows.functions import compiled_kind
 from taylor.ode.flows.layout import Code
-from taylor.rings.pointwise import Pointwise
+from taylor.rings.pointwise import RECIPROCAL, Pointwise
 from taylor.rings.precision import precision
 
 MOST_NODES = 2_000_000
@@ -61,8 +62,9 @@ class _Row:
 class _Builder:
     """Gives rows to formulas. A row's terms are filled in later, since recurrences are cyclic."""
 
-    def __init__(self, formulas: Formulas) -> None:
-        self.formulas = formulas
+    def __init__(self, formulas: Formulas, modelled: bool) -> None:
+        self.formulas, self.modelled = formulas, modelled
+        self.twins: dict[_Row, _Row] = {}
         self.rows: dict[Definition, _Row] = {}
         self.constants: dict[Any, tuple[_Row, Exact]] = {}
         self.computed: list[_Row] = []
@@ -92,6 +94,8 @@ class _Builder:
                 raise LimitError(f"the right-hand side unfolds to more than {MOST_NODES:,} operations")
             row, node = self.pending.pop()
             row.kind = layout.PLAIN
+            if self.modelled:
+                self.pair(row, node)
             if isinstance(node, Call | Quotient):
                 node = self.formulas.add(unfold(node))
             operands = self.formulas.operands[node]
@@ -104,6 +108,14 @@ class _Builder:
                 row.kind, row.terms = _EULER[node.power], self.terms(operands[0])
             else:
                 row.terms = self.terms(node, node)
+
+    def pair(self, row: _Row, node: Definition) -> None:
+        """Matches each constant term with a row for the function's whole series (M3)."""
+        add = self.formulas.add
+        if isinstance(node, Call):
+            self.twins[self.row(add(Scalar(node.function.values[node.index], node.operands)))] = row
+        elif isinstance(node, Scalar) and node.function is RECIPROCAL:
+            self.twins[row] = self.row(add(Quotient(Constant(_ONE), node.operands[0])))
 
     def terms(self, root: Definition, own: Definition | None = None) -> list[tuple[_Row, _Row, bool]]:
         """A formula as a sum of products. A sum or product is written out at its first use only."""
@@ -139,13 +151,13 @@ class _Builder:
         self.finish()
 
 
-def compile_field(field: Field, bits: int, event: Definition | None = None) -> Tape:
+def compile_field(field: Field, bits: int, event: Definition | None = None, modelled: bool = False) -> Tape:
     """The tape of a field with its variational equation, or else with an event to watch."""
     with precision(bits):
         formulas = Formulas(field.replacements.get)
-        builder = _Builder(formulas)
+        builder = _Builder(formulas, modelled)
         inputs = [builder.row(formulas.add(node)) for node in (*field.states, field.time)]
-        for state, rate in zip(field.states, field.rates, strict=False):
+        for state, rate in zip_longest(field.states, field.rates):
             builder.integrate(state, rate)
         tangents = [Input(state.traits | VARIED) for state in field.states]
         seeds = [builder.row(formulas.add(tangent)) for tangent in tangents]
@@ -193,6 +205,7 @@ def _assemble(builder: _Builder, inputs: list[_Row], seeds: list[_Row], watched:
         *programs,
         terms=_table(terms, 6),
         angles=np.array([r.index for r in plain if _is_angle(r)], dtype=np.uint32),
+        twins=_table([(row.index, twin.index) for row, twin in builder.twins.items()], 2),
         n=len(seeds),
         base=len(base),
         varying=len(varying),

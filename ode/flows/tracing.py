@@ -102,7 +102,7 @@ def trace(fun: Callable[..., Any], size: int, args: Any) -> tuple[Field, list[An
     def substitute(value: Any) -> Any:
         if isinstance(value, Interval | arb):
             # Each place is a parameter of its own, even if one object stands in several.
-            parameters[parameter := Input(0)] = value
+            parameters[parameter := Input(MOVING)] = value
             return Series(parameter)
         return _map_container(substitute, value)
 

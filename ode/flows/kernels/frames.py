@@ -6,7 +6,7 @@ import numpy as np
 
 from taylor.ode.flows.kernels.balls import U, up
 from taylor.ode.flows.kernels.compiling import compact, fma, inlined, part
-from taylor.ode.flows.layout import GENERATORS, HULL, RENT
+from taylor.ode.flows.layout import ERROR, GENERATORS, HULL, RENT
 
 Array = np.ndarray
 
@@ -23,28 +23,35 @@ def extent(state: Array, i: int, first: int, stop: int) -> float:
 
 
 @part
-def map_set(old: Array, new: Array, jacobian: Array, local: Array, errors: Array, kept: int) -> None:
-    """The new generators and hull, and in `errors` all that the generators leave out (F2)."""
+def map_set(
+    old: Array, new: Array, jacobian: Array, local: Array, errors: Array, kept: int, modelled: bool
+) -> None:
+    """The new generators and hull, and in `errors` all that the generators leave out (F2).
+
+    If `modelled`, the generators of the box are in `new` already.
+    """
     compact()
     n, width = old.shape
     gamma = 2.0 * U * (n + 2)
     for i in range(n):
         errors[i] = local[i]
         for j in range(GENERATORS, width):
-            new[i, j] = 0.0
+            if not (modelled and GENERATORS + n <= j < width - kept):
+                total = 0.0
+                for k in range(n):
+                    total = fma(jacobian[0, i, k], old[k, np.uint64(j)], total)
+                new[i, np.uint64(j)] = total
     for k in range(n):
         rounding = up(gamma * up(extent(old, k, GENERATORS, width)))
+        reach = old[k, ERROR] if modelled else old[k, HULL]
         for i in range(n):
-            slope = jacobian[0, i, k]
-            errors[i] += jacobian[1, i, k] * old[k, HULL] + abs(slope) * rounding
-            for j in range(GENERATORS, width):
-                new[i, j] = fma(slope, old[k, j], new[i, j])
+            errors[i] += jacobian[1, i, k] * reach + abs(jacobian[0, i, k]) * rounding
     for i in range(n):
         errors[i] = up(errors[i])
         framed = extent(new, i, GENERATORS, GENERATORS + n)
         reserved = extent(new, i, width - kept, width) if kept else math.inf
-        box = extent(new, i, GENERATORS + n, width - kept)
-        new[i, HULL] = up(errors[i] + box + (reserved if reserved < framed else framed))
+        new[i, ERROR] = up(errors[i] + (reserved if reserved < framed else framed))
+        new[i, HULL] = up(new[i, ERROR] + extent(new, i, GENERATORS + n, width - kept))
 
 
 @part
@@ -175,8 +182,8 @@ def reduce_reserve(new: Array, errors: Array, losses: Array, sides: Array) -> No
     frame_wins = reserve_wins = 0.0
     for i in range(n):
         framed, reserved = extent(new, i, GENERATORS, GENERATORS + n), extent(new, i, first, width)
-        frame_wins += reserved / (framed + new[i, HULL])
-        reserve_wins += framed / (reserved + new[i, HULL])
+        frame_wins += reserved / (framed + new[i, ERROR])
+        reserve_wins += framed / (reserved + new[i, ERROR])
     for i in range(n):
         sides[i] = errors[i]
         if frame_wins > 16.0 * n:
@@ -188,7 +195,7 @@ def reduce_reserve(new: Array, errors: Array, losses: Array, sides: Array) -> No
     for j in range(kept):
         total = longest = 0.0
         for i in range(n):
-            share = abs(new[i, first + j]) / new[i, HULL]
+            share = abs(new[i, first + j]) / new[i, ERROR]
             total, longest = total + share, max(longest, share)
         losses[j] = total - longest
     for slot in range(n):

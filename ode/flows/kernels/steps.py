@@ -8,6 +8,7 @@ from taylor.ode.flows.kernels.balls import ONE, ZERO, Ball, add, magnitude, mult
 from taylor.ode.flows.kernels.compiling import compact, inlined, kernel, part
 from taylor.ode.flows.kernels.frames import extent, map_set, reduce_reserve, reframe
 from taylor.ode.flows.kernels.jets import horner, load, run_body, run_head, run_linear_head, store
+from taylor.ode.flows.kernels.models import carry_model
 from taylor.ode.flows.kernels.tails import clear_of_cuts, measure, prove_tails
 from taylor.ode.flows.layout import (
     ASKING,
@@ -33,6 +34,7 @@ from taylor.ode.flows.layout import (
     WIDE,
     Code,
     Machine,
+    Model,
 )
 
 Array = np.ndarray
@@ -129,8 +131,27 @@ def _enclose(
     return worst
 
 
+@inlined
+def _carry(
+    code: Code,
+    machine: Machine,
+    model: Model | None,
+    old: Array,
+    new: Array,
+    step: Ball,
+    scale: float,
+    sweeps: int,
+) -> bool:
+    """Numba drops the branch that the type of `model` rules out, so point problems compile no models."""
+    if model is None:
+        return True
+    return carry_model(code, machine, model, old, new, multiply(step, (1.0 / scale, 0.0, 0.0)), scale, sweeps)
+
+
 @part
-def _take_step(code: Code, machine: Machine, time: Ball, goal: float, new: Array) -> float:
+def _take_step(
+    code: Code, machine: Machine, model: Model | None, time: Ball, goal: float, old: Array, new: Array
+) -> float:
     """Encloses a step towards `goal`, as long as the tolerances allow. Gives its end, or NaN."""
     compact()
     control, jets, order = machine.control, machine.jets[CENTRE], machine.order
@@ -180,6 +201,9 @@ def _take_step(code: Code, machine: Machine, time: Ball, goal: float, new: Array
             control[SLOPE_FACTOR] = slope_excess ** (-1.0 / (machine.slope_order + 2))
         slope_factor = control[SLOPE_FACTOR]
         if excess <= _LENIENCE and slope_excess <= _LENIENCE:
+            if not _carry(code, machine, model, old, new, step, scale, np.int64(16)):
+                length, growth = 0.25 * length, 1.1
+                continue
             control[PROPOSAL] = length * min(growth, 1.25 * factor, slope_factor)
             if code.steady and exact:
                 control[STEADY_STEP] = abs(step[0])
@@ -189,15 +213,15 @@ def _take_step(code: Code, machine: Machine, time: Ball, goal: float, new: Array
 
 
 @inlined
-def _absorb(machine: Machine, old: Array, new: Array) -> bool:
+def _absorb(machine: Machine, old: Array, new: Array, modelled: bool) -> bool:
     errors = machine.scratch[3, 2]
-    map_set(old, new, machine.jacobian, machine.local, errors, len(machine.losses))
+    map_set(old, new, machine.jacobian, machine.local, errors, len(machine.losses), modelled)
     if len(machine.losses):
         reduce_reserve(new, errors, machine.losses, machine.scratch[3, 0])
-    for attempt in range(2):
-        if reframe(old, new, errors, machine.scratch, attempt == 0):
-            return True
-    return False
+    scratch = machine.scratch
+    return reframe(old, new, errors, scratch, np.bool_(True)) or reframe(
+        old, new, errors, scratch, np.bool_(False)
+    )
 
 
 @part
@@ -216,7 +240,7 @@ def _informative(state: Array, control: Array, kept: int) -> bool:
 
 
 @kernel
-def advance(code: Code, machine: Machine, times: Array, sets: Array, goal: float) -> int:
+def advance(code: Code, machine: Machine, model: Model | None, times: Array, sets: Array, goal: float) -> int:
     """Steps from `sets[report[POSITION]]` until `goal` is reached or the arrays are full."""
     compact()
     for at in range(machine.report[POSITION], len(times) - 1):
@@ -224,11 +248,11 @@ def advance(code: Code, machine: Machine, times: Array, sets: Array, goal: float
         status = _start(code, machine, time, sets[at])
         if status != DONE:
             return status
-        end = _take_step(code, machine, time, goal, sets[at + 1])
+        end = _take_step(code, machine, model, time, goal, sets[at], sets[at + 1])
         if math.isnan(end):
             return COLLAPSED
         if not (
-            _absorb(machine, sets[at], sets[at + 1])
+            _absorb(machine, sets[at], sets[at + 1], np.bool_(model is not None))
             and _informative(sets[at + 1], machine.control, len(machine.losses))
         ):
             return WIDE
@@ -243,12 +267,19 @@ def advance(code: Code, machine: Machine, times: Array, sets: Array, goal: float
 def absorb(machine: Machine, old: Array, new: Array) -> bool:
     """Carries `old` through the last step again, after Python has improved `machine.local`."""
     compact()
-    return _absorb(machine, old, new)
+    return _absorb(machine, old, new, np.bool_(False))
 
 
 @kernel
 def sample(
-    code: Code, machine: Machine, times: Array, sets: Array, nodes: Array, when: Array, out: Array
+    code: Code,
+    machine: Machine,
+    model: Model | None,
+    times: Array,
+    sets: Array,
+    nodes: Array,
+    when: Array,
+    out: Array,
 ) -> int:
     """The centre and hull at each ball of time `when[i]`, by a step from node `nodes[i]`; else NaN."""
     compact()
@@ -263,8 +294,10 @@ def sample(
         scale = _scale_for(magnitude(step))
         _expand(code, machine, np.int64(CENTRE), scale, machine.order, machine.precise)
         rest = _enclose(code, machine, step, scale, np.int64(256), out[i], np.bool_(False))
-        map_set(sets[at], out[i], machine.jacobian, machine.local, machine.scratch[3, 2], len(machine.losses))
-        if status != DONE or not rest < math.inf:
+        carried = _carry(code, machine, model, sets[at], out[i], step, scale, np.int64(256))
+        errors, modelled = machine.scratch[3, 2], np.bool_(model is not None)
+        map_set(sets[at], out[i], machine.jacobian, machine.local, errors, len(machine.losses), modelled)
+        if not (status == DONE and rest < math.inf and carried):
             for j in range(code.n):
                 out[i, j, HULL] = math.nan
     return DONE

@@ -101,7 +101,7 @@ def prove_tails(
 def clear_of_cuts(angles: Array, jets: Array, tails: Array) -> bool:
     """Whether every atan2 stays on its principal branch (T5)."""
     compact()
-    for row in angles:
+    for row in angles:  # noqa: SIM110 (Numba compiles no generator)
         if not up(jets[row, 0, SUFFIX] + tails[row, TAIL]) < BELOW_PI:
             return False
     return True
