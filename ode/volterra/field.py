@@ -49,8 +49,10 @@ class Ratio:
         return self + -other
 
     def __mul__(self, other: "Ratio") -> "Ratio":
-        top = self.field.parameters.reduce(self.top * other.top)
-        return Ratio(self.field, top, self.bottom * other.bottom)
+        top, bottom = self.field.parameters.reduce(self.top * other.top), self.bottom * other.bottom
+        if not self.field.exact and bottom.is_one():
+            top = _rounded(top, 3 * BITS // 2)
+        return Ratio(self.field, top, bottom)
 
     def scaled(self, numerator: int, denominator: int = 1) -> "Ratio":
         """This times a rational number."""
@@ -58,6 +60,17 @@ class Ratio:
         if numerator:
             scaled.bottom = self.bottom
         return scaled
+
+
+def _rounded(polynomial: Any, bits: int) -> Any:
+    scale = flint.fmpz(2) ** bits
+    return polynomial.context().from_dict({m: (c * scale).round() for m, c in polynomial.terms()}) / scale
+
+
+def digits_for(values: Iterable[Any]) -> int:
+    """The digits with which `DIGITS` survive a sum of these expressions, however they cancel."""
+    sizes = (int(abs(x)).bit_length() for value in values for x in value.evalf(5).atoms(sympy.Float))
+    return DIGITS + math.ceil(max(sizes, default=0) * math.log10(2))
 
 
 def accumulate(total: dict[Key, Ratio], key: Key, value: Ratio) -> None:
@@ -71,7 +84,8 @@ def accumulate(total: dict[Key, Ratio], key: Key, value: Ratio) -> None:
 class Field:
     """The field that the given SymPy expressions generate. Symbols count as real and independent.
 
-    It is exact, unless a `Root` is among them: then numbers have `BITS` bits, and leave as floats.
+    It is exact, unless a `Root` is among them: then numbers have `BITS` bits. If it is `unwieldy`,
+    functions of time are given in floats.
     """
 
     def __init__(self, values: Iterable[Any]) -> None:
@@ -85,6 +99,9 @@ class Field:
                     "need neither"
                 )
         self.exact = not unsolved
+        # A double such as 0.1 is 53 bits over a power of two, and grows into numbers that NumPy rejects.
+        sizes = (abs(x.p) * x.q for value in distinct for x in value.atoms(sympy.Rational))
+        self.unwieldy = not self.exact or any(size > 2**60 and size % 2**30 == 0 for size in sizes)
         self.parameters = Parameters.of([sympy.I, *(p for value in distinct for p in self._parts(value))])
         gens = self.parameters.context.gens()
         self._radicals = [
@@ -121,15 +138,7 @@ class Field:
 
     def inverse(self, value: Ratio) -> Ratio:
         """`1 / value`."""
-        inverse = self._reciprocal(value.top) * Ratio(self, value.bottom, self.parameters.one)
-        if self.exact or not inverse.bottom.is_one():
-            return inverse
-        # Unrounded, each division would lengthen every later number by a new denominator.
-        return Ratio(self, self._rounded(inverse.top, 3 * BITS // 2), inverse.bottom)
-
-    def _rounded(self, polynomial: Any, bits: int) -> Any:
-        terms = {m: flint.fmpq((c * 2**bits).round(), 2**bits) for m, c in polynomial.terms()}
-        return self.parameters.context.from_dict(terms)
+        return self._reciprocal(value.top) * Ratio(self, value.bottom, self.parameters.one)
 
     def conjugate(self, value: Ratio) -> Ratio:
         """The value with `I` replaced by `-I`."""
@@ -137,7 +146,7 @@ class Field:
 
     def rate(self, value: Ratio) -> Ratio:
         """The one representative of this value. Inexact rates that agree to 2/3 of the bits are one."""
-        parts = (p if self.exact else self._rounded(p, 2 * BITS // 3) for p in (value.top, value.bottom))
+        parts = (p if self.exact else _rounded(p, 2 * BITS // 3) for p in (value.top, value.bottom))
         return self._rates.setdefault(tuple(map(str, parts)), value)
 
     def solve(self, rows: Sequence[Mapping[int, Ratio]], right: Sequence[Ratio]) -> list[Ratio]:
@@ -163,27 +172,17 @@ class Field:
         return [solution[column] for column in range(n)]
 
     def export(self, values: Sequence[Ratio]) -> list[Any]:
-        """SymPy expressions: factored if exact, else with enough digits for `DIGITS` to survive a sum."""
+        """SymPy expressions: factored if exact, else without what is only rounding."""
         if self.exact:
             return [sympy.Mul(*self._factored(v.top, 1), *self._factored(v.bottom, -1)) for v in values]
-        largest = max((abs(c) for value in values for c in value.top.coeffs()), default=flint.fmpq(1))
-        digits = DIGITS + math.ceil(int(largest).bit_length() * math.log10(2))
-        noise = largest / 2 ** (BITS // 2)
-        return [
-            self._floats(v.top, noise, digits)
-            / (1 if v.bottom.is_one() else self._floats(v.bottom, flint.fmpq(1, 2 ** (BITS // 2)), digits))
-            for v in values
-        ]
+        largest = max((abs(c) for value in values for c in value.top.coeffs()), default=1)
+        return [self._chopped(v.top, largest) / self._chopped(v.bottom, 1) for v in values]
 
     def _factored(self, polynomial: Any, sign: int) -> list[Any]:
         content, factors = polynomial.factor()
         return [expression(content) ** sign, *(self.parameters.to_sympy(f) ** (sign * e) for f, e in factors)]
 
-    def _floats(self, polynomial: Any, noise: Any, digits: int) -> Any:
-        return sympy.Add(
-            *(
-                expression(c).evalf(digits) * sympy.Mul(*map(pow, self.parameters.atoms, exponents))
-                for exponents, c in self.parameters.monomials(polynomial)
-                if abs(c) > noise
-            )
-        )
+    def _chopped(self, polynomial: Any, size: Any) -> Any:
+        noise = flint.fmpq(size) / 2 ** (BITS // 2)
+        kept = {m: c for m, c in polynomial.terms() if abs(c) > noise}
+        return self.parameters.to_sympy(self.parameters.context.from_dict(kept))

@@ -12,8 +12,8 @@ from taylor.limits import require
 from taylor.ode.volterra.linear import resolvent
 from taylor.ode.volterra.model import Model
 from taylor.ode.volterra.rational import RationalSeries
-from taylor.ode.volterra.tracing import to_series
 from taylor.progress import progress
+from taylor.symbolic_input import substituted
 
 SHUFFLE = Algebra(RationalSeries, SYMBOLIC)
 
@@ -29,7 +29,7 @@ def generating_series(model: Model) -> Series:
     z: list[Series] = [lazy(partial(lambda i: state(i), i)) for i in range(len(model.states))]
 
     def at_z(value: Any) -> Series:
-        return to_series(value, dict(zip(model.states, z, strict=True))) + 0 * u
+        return substituted(value, dict(zip(model.states, z, strict=True))) + 0 * u
 
     def beyond_linear(f: Any) -> Series:
         if model.affine:

@@ -59,7 +59,9 @@ class Hierarchy:
     ) -> None:
         n = self._n = len(model.states)
         self._affine, self._order, self._u = model.affine, order, u
-        _require_room(model, order, triangular)
+        _require_room(
+            model, order, n + len({rate for rate, _ in u or {} if rate != 0}) if triangular else n - 1
+        )
         degree = None if model.affine else max(order, 1)
         functions = [taylor_terms(f, model.states, degree) for f in (*model.drift, *model.gain, model.output)]
         forward, back, poles = triangular_form(model.matrix) if triangular else (sympy.eye(n),) * 2 + ([],)
@@ -209,10 +211,10 @@ class Hierarchy:
         return {unknown: {(): value} if value else {} for unknown, value in values.items()}
 
 
-def _require_room(model: Model, order: int, in_time: bool) -> None:
+def _require_room(model: Model, order: int, rates: int) -> None:
     n = len(model.states)
     if not model.is_linear:
         # There are C(n + 1 + order, order) unknowns. In time each may hold an exponential for every sum of
-        # up to `order` poles, and in a steady state its row has an entry for every monomial of its degree.
-        estimate = math.comb(n + 1 + order, order) * math.comb(order + (n if in_time else n - 1), order)
-        require("terms", estimate, f"order {order} in {n} states, by an estimate,")
+        # up to `order` rates, and in a steady state its row has an entry for every monomial of its degree.
+        estimate = math.comb(n + 1 + order, order) * math.comb(order + rates, order)
+        require("terms", estimate, f"order {order} of this system, by an estimate,")

@@ -10,6 +10,7 @@ import sympy
 
 from taylor.algebras.expressions import expression
 from taylor.exceptions import DomainError
+from taylor.ode.volterra.field import digits_for
 from taylor.plotting import axes
 
 
@@ -18,10 +19,8 @@ def _sampled(value: Any, symbols: Sequence[Any], points: Sequence[Sequence[float
     unknown = value.free_symbols - set(symbols)
     if unknown:
         raise DomainError(f"a plot needs numbers for {', '.join(sorted(map(str, unknown)))}")
-    rough = value.evalf(5)
-    digits = 30 + max((int(abs(x)).bit_length() // 3 for x in rough.atoms(sympy.Float)), default=0)
     function = sympy.lambdify(symbols, value, "mpmath", dummify=True, cse=True)
-    with mpmath.workdps(digits):
+    with mpmath.workdps(digits_for([value])):
         values = numpy.array([complex(function(*map(mpmath.mpf, point))) for point in points])
     if abs(values.imag).max() > 1e-12 * abs(values).max():
         raise DomainError(

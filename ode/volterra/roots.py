@@ -11,13 +11,13 @@ from taylor.exceptions import DomainError
 from taylor.rings.precision import precision
 
 # Where radicals do not serve, irrational numbers are carried to this many bits.
-BITS = 768
+BITS = 512
 
 S = sympy.Dummy("s")
 
 
 class Root(sympy.Function):
-    """`Root(i, 1, c1, ..., cn)` is the i-th root of `s^n + c1 s^(n-1) + ... + cn`, which has no double root."""
+    """`Root(i, 1, c1, ..., cn)` is the i-th of the distinct roots of `s^n + c1 s^(n-1) + ... + cn`."""
 
     def _eval_evalf(self, prec: int) -> Any:
         return approximated(self)._eval_evalf(prec) if self.is_number else None

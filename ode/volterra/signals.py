@@ -9,7 +9,7 @@ from taylor.algebras.combination import collect
 from taylor.algebras.expressions import expression
 from taylor.exceptions import DomainError
 from taylor.limits import require
-from taylor.ode.volterra.field import Field, Ratio, accumulate
+from taylor.ode.volterra.field import Field, Ratio, accumulate, digits_for
 
 # A key has one pair (a, p) for each interval, which stands for t^p exp(a t). The last is the current one.
 Signal = dict[tuple[tuple[Ratio, int], ...], Ratio]
@@ -73,7 +73,11 @@ def closed_form(
         for (a, _), (b, _) in zip(key, mirror if paired else key, strict=True):
             ratios += [(a + b).scaled(1, 2), (i * (b - a)).scaled(1, 2)]
         shapes.append([p for _, p in key])
-    values = iter(field.export(ratios))
+    exported = field.export(ratios)
+    if field.unwieldy and lengths:
+        digits = digits_for(exported)
+        exported = [value.evalf(digits) for value in exported]
+    values = iter(exported)
     terms = []
     for powers in shapes:
         even, odd = next(values), next(values)

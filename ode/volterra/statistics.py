@@ -71,17 +71,27 @@ def correlations(model: Model, t: Any, lag: Any, sigma: Any, order: int, mean: M
     return [closed_form(field, _value(hierarchy, y, k, values), lengths, mean) for k in range(order + 1)]
 
 
-def transfer_functions(model: Model, arguments: Sequence[Sequence[Any]]) -> list[Any]:
-    """The Laplace transform of the triangular kernel at each list of frequencies; the last acts first."""
-    order = len(arguments[0])
-    # The poles lie in the running sums, so with these as the symbols the denominator falls into factors.
-    sums = [sympy.Dummy(f"s{k}") for k in range(order)]
-    hierarchy = Hierarchy(model, order, triangular=False, others=sums)
+def transfer_function(model: Model, frequencies: Sequence[Any]) -> Any:
+    """The Laplace transform of the triangular kernel. The last frequency acts first."""
+    order = len(frequencies)
+    sums = list(accumulate(reversed(frequencies)))
+    # The poles lie in the running sums. Take these as the symbols, unless they hold fewer of their own.
+    if len(sympy.Tuple(*sums).free_symbols) >= order:
+        meanings = {sympy.Dummy(): s for s in sums}
+        shifts = list(meanings)
+    else:
+        i = sympy.Dummy()
+        meanings, shifts = {i: sympy.I}, [s.xreplace({sympy.I: i}) for s in sums]
+    hierarchy = Hierarchy(model, order, triangular=False, others=shifts)
     try:
-        values = hierarchy.steady(hierarchy.part(hierarchy.output, order), [0, *sums])
+        values = hierarchy.steady(hierarchy.part(hierarchy.output, order), [0, *shifts])
+        value = closed_form(hierarchy.field, _value(hierarchy, hierarchy.output, order, values), [])
     except ZeroDivisionError:
+        value = sympy.zoo
+    value = value.xreplace(meanings)
+    if value.has(sympy.zoo, sympy.nan):
         raise DomainError(
-            "a transfer function needs an equilibrium, and this drift has no single one"
-        ) from None
-    value = closed_form(hierarchy.field, _value(hierarchy, hierarchy.output, order, values), [])
-    return [value.xreplace(dict(zip(sums, accumulate(reversed(s)), strict=True))) for s in arguments]
+            f"the triangular transfer function has a pole at {list(frequencies)}, or the drift has no "
+            "equilibrium; use symbols and take a limit"
+        )
+    return value

@@ -1,5 +1,6 @@
 """A system with one input and one output, and what users ask of it."""
 
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from itertools import permutations
@@ -33,6 +34,7 @@ class ForcedSystem:
         A nonlinear one is expanded in its distance from equilibrium too, which counts as order 1.
     moments
         The means of monomials in the symbols of `initial` that are random, such as `{c: 0, c**2: 1}`.
+        A random variable of `sympy.stats` brings its own.
     equilibrium
         The state to expand about, if neither the initial one nor 0.
 
@@ -138,13 +140,11 @@ class ForcedSystem:
         """
         given = [expression(s) for s in frequencies]
         require("terms", factorial(len(given)) if symmetric else 1, "a symmetric transfer function")
-        orders = list(permutations(given)) if symmetric else [tuple(given)]
-        value = sympy.Add(*statistics.transfer_functions(self._model, orders)) / len(orders)
-        if value.has(sympy.zoo, sympy.nan):
-            raise DomainError(
-                f"the triangular transfer function has a pole at {given}; take a limit in symbols"
-            )
-        return value
+        orders = Counter(permutations(given) if symmetric else [tuple(given)])
+        return (
+            sympy.Add(*(n * statistics.transfer_function(self._model, s) for s, n in orders.items()))
+            / orders.total()
+        )
 
     def response(self, u: Any, t: Any, *, order: int) -> Any:
         """The output through that order, for an input `u` written in the symbol `t`.

@@ -1,20 +1,17 @@
 """Between a user's functions, SymPy expressions and the library's series."""
 
-import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 import sympy
 
-import taylor
-from taylor import SYMBOLIC, Series, constant, variables
+from taylor import SYMBOLIC, Series, variables
 from taylor.algebras.expressions import expression
 from taylor.definition.graph import reachable
 from taylor.definition.nodes import Call, Constant, Offset, Product, Quotient, Reference, Scalar, Scale, Sum
 from taylor.exceptions import DomainError
 from taylor.monomials import block
-
-_FUNCTIONS = ["exp", "log", "sin", "cos", "tan", "asin", "acos", "atan", "atan2", "sinh", "cosh", "tanh", "asinh", "acosh", "atanh", "erf"]
+from taylor.symbolic_input import substituted
 
 
 def _variables(n: int) -> list[Series]:
@@ -69,33 +66,13 @@ def _from_series(series: Series, symbols: Mapping[str, Any]) -> Any:
     return values[series.definition]
 
 
-def to_series(value: Any, states: Mapping[Any, Series]) -> Series:
-    """The expression with a series in the place of each state."""
-    if value in states:
-        return states[value]
-    if not value.has(*states):
-        return constant(value)
-    first, *rest = (to_series(argument, states) for argument in value.args)
-    if value.is_Add:
-        return sum(rest, first)
-    if value.is_Mul:
-        return math.prod(rest, start=first)
-    if value.is_Pow:
-        return first ** (value.exp if not value.exp.has(*states) else rest[0])
-    if value.func.__name__ not in _FUNCTIONS:
-        raise DomainError(
-            f"a system must be analytic, and {value.func} is not one of {', '.join(_FUNCTIONS)}"
-        )
-    return getattr(taylor, value.func.__name__)(first, *rest)
-
-
 def taylor_terms(value: Any, states: Sequence[Any], degree: int | None) -> dict[tuple[int, ...], Any]:
     """The coefficients at 0 through that degree; all of them, for a polynomial, if it is None."""
     if value.is_polynomial(*states):
         terms = sympy.Poly(value, *states).terms()
         return {a: c for a, c in terms if c != 0 and (degree is None or sum(a) <= degree)}
     used = [j for j, state in enumerate(states) if value.has(state)]
-    series = to_series(value, dict(zip((states[j] for j in used), _variables(len(used)), strict=True)))
+    series = substituted(value, dict(zip((states[j] for j in used), _variables(len(used)), strict=True)))
     found = {}
     for exponents in (a for d in range((degree or 0) + 1) for a in block(len(used), d)):
         places = dict(zip(used, exponents, strict=True))

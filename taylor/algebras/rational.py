@@ -4,11 +4,17 @@ Write [a] for the series `(1 - a x0)^-1`, which stands for the weight `exp(a t)`
 `[a0] x [a1] x ... [an]`, and as in every word of this library its last letter is the outermost integral.
 """
 
-from collections.abc import Callable, Iterable
-from functools import cache, lru_cache
+from collections import defaultdict
+from collections.abc import Iterable
+from functools import cache, lru_cache, reduce
+from itertools import product
+from operator import itemgetter
 from typing import Any, NamedTuple, Self
 
+import flint
+
 from taylor.algebras.combination import ExactCombination, Terms
+from taylor.definition.graph import reachable
 from taylor.limits import require
 
 # In a product a word is flat, (pole, letter, pole, ...), with each pole replaced by a small number.
@@ -43,47 +49,93 @@ class RationalWord(NamedTuple):
         return f"[{self.poles[0]}]" + "".join(steps)
 
 
-def _shuffle(u: _Flat, v: _Flat, add: Callable[[int, int], int]) -> dict[_Flat, int]:
-    """Proposition 1: the letters interleave, and between them the two current poles add."""
-    # After i rounds row[j] is the shuffle of the first i letters of u with the first j of v.
-    row: list[dict[_Flat, int]] = [{(add(u[0], v[0]),): 1}] + [{}] * (len(v) // 2)
-    for i in range(0, len(u), 2):
-        for j in range(0 if i else 2, len(v), 2):
-            pole = add(u[i], v[j])
-            end = (u[i - 1], pole)
-            merged = {word + end: count for word, count in row[j // 2].items()}
-            if j:
-                end = (v[j - 1], pole)
-                for word, count in row[j // 2 - 1].items():
-                    longer = word + end
-                    merged[longer] = merged.get(longer, 0) + count
-            row[j // 2] = merged
-            if len(merged) > 256:
-                require("terms", len(merged), "the shuffle of two rational words")
-    return row[-1]
+class _Node(NamedTuple):
+    """`(constant + sum of weight * child * letter) [pole]`: the words that end in one pole."""
+
+    pole: int
+    constant: Any
+    edges: tuple[tuple[int, int, Any], ...]  # letter, number of the child, weight
 
 
-class _Poles:
-    """Numbers the poles of one product, so that SymPy adds each pair of them once."""
+class _Shuffler:
+    """One product. Sums are factored from the outside in, and parts equal up to a factor become one node.
+
+    The words of a generating series are the paths of a small automaton, so few nodes remain, and
+    Proposition 1 is applied once to each pair of nodes instead of each pair of words.
+    """
 
     def __init__(self) -> None:
-        self.values: list[Any] = []
-        self._numbers: dict[Any, int] = {}
-        self.add = cache(lambda i, j: self._number(self.values[i] + self.values[j]))
+        self._poles: list[Any] = []
+        self._nodes: list[_Node] = []
+        self._pole = cache(lambda pole: _appended(self._poles, pole))
+        self._sum = cache(lambda i, j: self._pole(self._poles[i] + self._poles[j]))
+        self._numbers: dict[str, int] = {}
 
-    def _number(self, pole: Any) -> int:
-        if pole not in self._numbers:
-            self._numbers[pole] = len(self.values)
-            self.values.append(pole)
-        return self._numbers[pole]
+    def _node(self, pole: int, constant: Any, edges: list[tuple[int, int, Any]]) -> tuple[int, Any]:
+        """The number of a node, and the factor taken out of it."""
+        edges.sort(key=itemgetter(0, 1))
+        factor, *others = (c for c in (constant, *map(itemgetter(2), edges)) if c)
+        if others and isinstance(factor, flint.fmpq_mpoly):
+            factor = reduce(flint.fmpq_mpoly.gcd, others, factor) * factor.leading_coefficient()
+        node = _Node(pole, constant / factor, tuple((x, child, c / factor) for x, child, c in edges))
+        key = str(node)
+        if key not in self._numbers:
+            self._numbers[key] = _appended(self._nodes, node)
+        return self._numbers[key], factor
 
-    def flatten(self, word: RationalWord) -> _Flat:
-        flat = [0] * (2 * len(word.letters) + 1)
-        flat[::2], flat[1::2] = map(self._number, word.poles), word.letters
-        return tuple(flat)
+    def _factored(self, terms: Terms) -> list[tuple[int, Any]]:
+        """The sum as nodes with their factors."""
+        constants: dict[_Flat, Any] = {}
+        levels: dict[int, dict[_Flat, list[Any]]] = defaultdict(lambda: defaultdict(list))
+        for word, c in terms.items():
+            flat = [0] * (2 * len(word.letters) + 1)
+            flat[::2], flat[1::2] = map(self._pole, word.poles), word.letters
+            constants[tuple(flat)] = c
+            levels[len(flat)][tuple(flat)] = []
+        roots = []
+        for length in range(max(levels, default=0), 0, -2):
+            for ending, edges in levels.pop(length, {}).items():
+                node, factor = self._node(ending[0], constants.get(ending, 0), edges)
+                if length > 1:
+                    levels[length - 2][ending[2:]].append((ending[1], node, factor))
+                else:
+                    roots.append((node, factor))
+        return roots
 
-    def restore(self, flat: _Flat) -> RationalWord:
-        return RationalWord(flat[1::2], tuple(map(self.values.__getitem__, flat[::2])))
+    def _steps(self, pair: tuple[int, int]) -> list[tuple[int, tuple[int, int], Any]]:
+        """The last letter comes from one side or the other, and the rest is a shorter shuffle."""
+        i, j = pair
+        steps = [(x, (child, j), c) for x, child, c in self._nodes[i].edges]
+        return steps + [(x, (i, child), c) for x, child, c in self._nodes[j].edges]
+
+    def product(self, left: Terms, right: Terms) -> Terms:
+        """Proposition 1: the letters interleave, and between them the two current poles add."""
+        roots = list(product(self._factored(left), self._factored(right)))
+        done: dict[tuple[int, int], dict[_Flat, Any]] = {}
+        for pair in reachable([(i, j) for (i, _), (j, _) in roots], lambda p: (s[1] for s in self._steps(p))):
+            a, b = (self._nodes[i] for i in pair)
+            pole = self._sum(a.pole, b.pole)
+            done[pair] = total = {(pole,): a.constant * b.constant} if a.constant and b.constant else {}
+            for letter, shorter, weight in self._steps(pair):
+                _add(total, done[shorter], weight, (letter, pole))
+        total = {}
+        for (i, c), (j, d) in roots:
+            _add(total, done[i, j], c * d, ())
+        return {
+            RationalWord(w[1::2], tuple(map(self._poles.__getitem__, w[::2]))): c for w, c in total.items()
+        }
+
+
+def _appended(items: list[Any], item: Any) -> int:
+    items.append(item)
+    return len(items) - 1
+
+
+def _add(total: dict[_Flat, Any], terms: dict[_Flat, Any], weight: Any, ending: _Flat) -> None:
+    for word, c in terms.items():
+        word += ending
+        total[word] = total[word] + c * weight if word in total else c * weight
+    require("terms", len(total), "a shuffle of rational series")
 
 
 class RationalCombination(ExactCombination):
@@ -98,17 +150,7 @@ class RationalCombination(ExactCombination):
     _unit = RationalWord((), (0,))
 
     def _times(self, other: Self) -> Terms:
-        poles = _Poles()
-        right = [(poles.flatten(v), b) for v, b in other._terms.items()]
-        total: dict[_Flat, Any] = {}
-        for word, a in self._terms.items():
-            u = poles.flatten(word)
-            for v, b in right:
-                ab = a * b
-                for w, count in _shuffle(u, v, poles.add).items():
-                    total[w] = total[w] + ab * count if w in total else ab * count
-                require("terms", len(total), "a shuffle of rational series")
-        return {poles.restore(w): c for w, c in total.items()}
+        return _Shuffler().product(self._terms, other._terms)
 
     def _joined(self, letter: int, outer: Self) -> Self:
         """The concatenation of this sum, one letter and `outer`."""

@@ -96,6 +96,13 @@ def test_symbolic_damping_holds_on_both_sides_of_critical():
         assert found == pytest.approx(perturbation([1, damping, 1], cos(2 * t), 2)[:2].sum(), rel=1e-9)
 
 
+def test_a_symbolic_frequency_with_poles_in_floats():
+    w = sympy.Symbol("w")
+    response = ForcedSystem([1, 3, 2, 1]).response(sin(w * t), t, order=1)
+    assert not response.has(I)
+    assert value(response, w=2, t=2) == pytest.approx(perturbation([1, 3, 2, 1], sin(2 * t), 2)[0], rel=1e-9)
+
+
 def test_response_approaches_the_proved_solution():
     system = ForcedSystem([1, HALF, 1], {3: 1})
     flow = solve(

@@ -14,7 +14,7 @@ HALF = Rational(1, 2)
 
 
 def same(left, right):
-    return sympy.cancel(sympy.expand(left - right)) == 0
+    return left == right or sympy.cancel(sympy.expand(left - right)) == 0
 
 
 SYSTEMS = {
@@ -84,13 +84,26 @@ def test_joint_moments_of_the_initial_values():
     system = ForcedSystem([1, 0, 1], initial=[c, 2 * d], moments={c**2: 1, c * d: a, d**2: 3})
     expected = sympy.cos(t) ** 2 + 4 * a * sympy.cos(t) * sympy.sin(t) + 12 * sympy.sin(t) ** 2
     assert sympy.simplify(system.moment(2, t, 0, order=2) - expected) == 0
-    with pytest.raises(DomainError, match="needs the mean of [cd]; add it"):
+    with pytest.raises(DomainError, match=r"needs the mean of [cd]; add it"):
         system.moment(1, t, 0, order=2)
 
 
 def test_a_random_start_of_a_nonlinear_system():
     system = ForcedSystem([1, 1], {2: 1}, initial=[c], moments={c: 0, c**2: a, c**3: 0})
     assert same(system.moment(1, t, 0, order=3), a * (exp(-2 * t) - exp(-t)))
+
+
+def test_a_start_drawn_from_a_distribution():
+    from sympy.stats import Uniform
+
+    system = ForcedSystem([1, 1], {2: 1}, initial=[Uniform("c", -1, 1)])
+    assert same(system.moment(1, t, 0, order=3), (exp(-2 * t) - exp(-t)) / 3)
+
+
+def test_floats_give_a_closed_form_that_numpy_can_evaluate():
+    variance = sympy.lambdify(t, ForcedSystem([1, 0.3, 1], {3: 0.1}).moment(2, t, 0.5, order=4))
+    s = 0.25 / 0.6
+    assert variance(numpy.array([0, 200.0])) == pytest.approx([0, s - 0.3 * s**2], abs=1e-13)
 
 
 def test_orders_and_powers_of_zero():
