@@ -15,6 +15,7 @@ from taylor.errors.horner import GROW, TINY, UNIT, Floats, split
 from taylor.errors.interval import Interval
 from taylor.errors.rounding import ball, bracket, float_above, float_below
 from taylor.exceptions import DomainError
+from taylor.rings.precision import precision
 
 _WIDENING = 1 + Fraction(1, 2**20)
 _NORMAL = (2.0**-900, 2.0**900)  # radii that can be divided by in floats
@@ -28,7 +29,13 @@ def covering(space: Space, radii: Sequence[Fraction]) -> tuple[Fraction, ...]:
     widened = []
     for point, r in zip(space.readable.points, radii, strict=True):
         reach = r
-        low, high = bracket(point)
+        try:
+            low, high = bracket(point)
+        except DomainError:
+            raise DomainError(
+                f"a tube needs a real expansion point, not {point}; "
+                "expand at 0, and add the point to the variable"
+            ) from None
         if max(abs(low), r) < _NORMAL[1]:
             floats = [x for s in (r, -r) for x in (float(low + s), float(low) + float(s))]
             reach = max(r, *(abs(Fraction(x) - end) for x in floats for end in (low, high)))
@@ -59,6 +66,13 @@ class Box:
         """The least and the greatest float inside, for each variable."""
         return [(float_above(low), float_below(high)) for low, high in self.sides]
 
+    @cached_property
+    def _balls(self) -> list[tuple[arb, arb]]:
+        """The centre and the radius of each variable."""
+        with precision(self.bits):
+            pairs = zip(self.centres, self.radii, strict=True)
+            return [(ball(low).union(ball(high)), ball(r)) for (low, high), r in pairs]
+
     def check_count(self, point: Sequence[Any]) -> None:
         """`TypeError` unless there is one coordinate for each variable."""
         if len(point) != len(self.radii):
@@ -68,6 +82,9 @@ class Box:
         """Balls around the scaled offsets of a point whose coordinates are numbers, balls or intervals."""
         offsets = []
         for i, (value, r) in enumerate(zip(point, self.radii, strict=True)):
+            if isinstance(value, float) and self.float_sides[i][0] <= value <= self.float_sides[i][1]:
+                offsets.append((arb(value) - self._balls[i][0]) / self._balls[i][1] if r else arb(0))
+                continue
             low, high = self._between(value)
             if low < self.sides[i][0] or high > self.sides[i][1]:
                 raise self._outside(i, value)
@@ -87,7 +104,7 @@ class Box:
                 middles.append(np.zeros_like(x))
                 spreads.append(np.full_like(x, math.inf if r else 0))
                 continue
-            centre, doubt = split(ball(self.centres[i][0]).union(ball(self.centres[i][1])))
+            centre, doubt = split(self._balls[i][0])
             u = (x - centre) / float(r)
             # The difference, the radius and the quotient are each rounded at most once.
             roundings = 1 + (centre != 0) + (float(r) != r)

@@ -32,6 +32,7 @@ class Envelope:
         """The envelope of a proof whose truncation error is at most `cap` on the box."""
         centre: dict[tuple[int, ...], Any] = {}
         terms = {a: c.abs_upper() for a, c in scaled(proof.remainder.terms, proof.radii).items()}
+        tails: dict[tuple[int, ...], arb]
         tails = {(k,): t.abs_upper() for k, t in proof.remainder.tails.items()}
         for a, c in scaled(coefficients(proof), proof.radii).items():
             if sum(a) <= proof.order:
@@ -56,11 +57,13 @@ class Envelope:
     def on(self, u: Sequence[Floats], spreads: Sequence[Floats]) -> tuple[Floats, Floats, Any]:
         """Lower and upper bounds in floats, and a mask of the points where rounding has left them sharp."""
         middle, radius = self.centre.on(u, spreads)
-        sizes = [(np.abs(x) + d) * GROW for x, d in zip(u, spreads, strict=True)]
-        exact = [np.zeros_like(u[0])] * len(u)
-        parts = (*self.terms.on(sizes, exact), *self.tails.on([np.maximum.reduce(sizes)], exact[:1]))
-        width = np.minimum(sum(parts) * GROW, float_above(self.cap))
-        reach = (width + radius) * GROW + TINY + exact[0]
+        sizes = [np.minimum((np.abs(x) + d) * GROW, 1) for x, d in zip(u, spreads, strict=True)]
+        cap = float_above(self.cap)
+        width = np.minimum(
+            (self.terms.above(sizes) + self.tails.above([np.maximum.reduce(sizes)])) * GROW, cap
+        )
+        reach = (width + radius) * GROW + np.zeros_like(u[0]) + TINY
         lower, upper = np.nextafter(middle - reach, -math.inf), np.nextafter(middle + reach, math.inf)
-        sharp = radius <= np.maximum(width / _NEGLIGIBLE, _FEW_ROUNDINGS * np.abs(middle))
+        spare = np.maximum(np.minimum(cap / _NEGLIGIBLE, cap - width), width / _NEGLIGIBLE**2)
+        sharp = radius <= np.maximum(spare, _FEW_ROUNDINGS * np.abs(middle))
         return lower, upper, sharp & np.isfinite(lower) & np.isfinite(upper)

@@ -34,8 +34,8 @@ def maximum(terms: Mapping[Exponents, arb], tolerance: float, effort: int, absol
     if size.is_zero():
         return plain
     least = size * tolerance / (4 * len(terms))
-    kept = {a: c.mid() for a, c in terms.items() if abs(c.mid()) > least}
-    if not any(map(any, kept)) or max(map(sum, kept)) > _MOST_DEGREE:
+    kept = {a: c.mid() for a, c in terms.items() if abs(c.mid()) > least and sum(a) <= _MOST_DEGREE}
+    if not any(map(any, kept)):
         return plain
     slack = sum((abs(c - kept.get(a, 0)) for a, c in terms.items()), arb(0))
     layout = _Layout(list(kept))
@@ -102,7 +102,7 @@ def _tamed(layout: _Layout, whole: Any, effort: int) -> list[Any]:
     tickets = itertools.count()
 
     def entry(cell: Any) -> tuple[arb, int, Any]:
-        return -sum(np.abs(cell[1:])).mid(), next(tickets), cell
+        return -np.abs(cell[1:]).sum().mid(), next(tickets), cell
 
     cells, size = [entry(whole)], arb(1)
     while effort > 0 and -cells[0][0] > _CANCELLATION * size:
@@ -119,7 +119,7 @@ def _tamed(layout: _Layout, whole: Any, effort: int) -> list[Any]:
 def _in_floats(cell: Any) -> tuple[float, Floats]:
     """Floats, and a constant that makes their polynomial at least the cell's."""
     floats = cell.astype(float)
-    doubt = sum(abs(c - x) for c, x in zip(cell, floats.tolist(), strict=True))
+    doubt = np.abs(cell - floats.astype(object)).sum()
     return _above(float(doubt.upper())), floats
 
 
@@ -153,7 +153,7 @@ def _moved(layout: _Layout, base: float, cell: Floats, axis: int, centre: float)
 
 
 def _examine(layout: _Layout, base: float, cell: Floats) -> tuple[float, Floats, float, int]:
-    """A face with the same maximum as `base + cell`, less its constant; how far it rises; the axis to split."""
+    """A face with the maximum of `base + cell`, less its constant; how far it rises; the axis to split."""
     summed = 1 + 4 * len(cell) * UNIT  # makes up for the roundings in a sum of terms that are not negative
     while True:
         base, cell[0] = _above(base + cell[0]), 0
@@ -164,5 +164,5 @@ def _examine(layout: _Layout, base: float, cell: Floats) -> tuple[float, Floats,
         if not len(monotone):
             rise = np.where(layout.odd, sizes, np.maximum(cell, 0)).sum()  # even powers lie in [0, 1]
             return base, cell, _above(float(rise) * summed), int(np.argmax(bends))
-        for axis in monotone:
+        for axis in monotone.tolist():
             base, cell = _moved(layout, base, cell, axis, math.copysign(1, slopes[axis]))

@@ -33,6 +33,21 @@ class Horner:
         """Midpoints and radii that enclose the values on `middles +- radii`, unless they are not finite."""
         return _on_floats(self._floats, [(u, np.abs(u) + d, d) for u, d in zip(middles, radii, strict=True)])
 
+    def above(self, sizes: Sequence[Floats]) -> Any:
+        """Upper bounds of the values where no coefficient is negative and 0 <= u <= sizes <= 1."""
+        # A term meets one rounding when it is stored, one for each variable and two for each degree.
+        roundings = 1 + self.n + 2 * self._degree
+        return _plainly(self._floats, sizes) * (1 + 2 * (roundings + 2) * UNIT) + self._underflows
+
+    @cached_property
+    def _degree(self) -> int:
+        return max(map(sum, self.terms), default=0)
+
+    @cached_property
+    def _underflows(self) -> float:
+        """Each step may lose TINY, which later products cannot enlarge."""
+        return TINY * (len(self.terms) + 1) * (self._degree + self.n)
+
     @cached_property
     def _balls(self) -> Any:
         kind = acb_poly if any(isinstance(c, acb) for c in self.terms.values()) else arb_poly
@@ -67,6 +82,15 @@ def _on_balls(nested: Any, point: Sequence[arb]) -> Any:
     total = arb(0)
     for inner in reversed(nested):
         total = total * point[0] if inner is None else total * point[0] + _on_balls(inner, point[1:])
+    return total
+
+
+def _plainly(nested: Any, point: Sequence[Floats]) -> Any:
+    if not point:
+        return nested[0] + nested[1]
+    total: Any = 0.0
+    for inner in reversed(nested):
+        total = total * point[0] if inner is None else total * point[0] + _plainly(inner, point[1:])
     return total
 
 

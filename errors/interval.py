@@ -47,9 +47,7 @@ class Interval:
 
     def __contains__(self, value: Any) -> bool:
         """Whether a number, or the whole of a ball or an interval, lies inside."""
-        low, high = (
-            map(Fraction, (value.lower, value.upper)) if isinstance(value, Interval) else bracket(value)
-        )
+        low, high = (value.lower, value.upper) if isinstance(value, Interval) else bracket(value)
         return bool(self.lower <= low and high <= self.upper)
 
     @property

@@ -115,7 +115,7 @@ def _curves(tubes: "Sequence[Tube]", view: _View, ax: Any) -> Any:
     low, high = bands[-1][0].min(), bands[-1][1].max()
     if len(tubes) > 1 and 0 < high - low < math.inf:  # a wide tube of low order must not flatten the rest
         bottom, top = ax.get_ylim()
-        ax.set_ylim(max(bottom, 2 * low - high), min(top, 2 * high - low))
+        ax.set_ylim(max(bottom, 3 * low - 2 * high), min(top, 3 * high - 2 * low))
     ax.set(xlabel=view.name(0), ylabel=view.function)
     ax.legend(fontsize="small")
     return ax

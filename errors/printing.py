@@ -15,6 +15,7 @@ from taylor.errors.rounding import ball, fraction
 _NEGLIGIBLE = 32  # printing may add one part in so many to the error, for each of two causes
 _LEAST_DIGITS, _SIDE_DIGITS, _ERROR_DIGITS = 6, 15, 3
 _DOUBLE_DIGITS = 17
+_FAR = 100_000  # powers of ten that are too long to write out as integers
 
 
 def statement(proof: Proof, box: Box, error: arb, latex: bool = False, most: int | None = None) -> str:
@@ -49,7 +50,10 @@ def statement(proof: Proof, box: Box, error: arb, latex: bool = False, most: int
 
 def error_text(error: arb, latex: bool = False) -> str:
     """An error to three digits, rounded up."""
-    return text(decimal(error, _ERROR_DIGITS, UP), latex)
+    if error.is_zero() or abs(power := int(float(error.log_base(10)))) < _FAR:
+        return text(decimal(error, _ERROR_DIGITS, UP), latex)
+    mantissa = error_text(error / arb(10) ** power)
+    return rf"{mantissa} \cdot 10^{{{power}}}" if latex else f"{mantissa}e{power}"
 
 
 def box_text(box: Box, latex: bool = False) -> str:

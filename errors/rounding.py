@@ -12,7 +12,7 @@ from taylor.exceptions import DomainError
 from taylor.linking import prepare
 from taylor.rings import QQ, balls
 from taylor.rings.enclosure import enclose
-from taylor.rings.exact import exactly, parse
+from taylor.rings.exact import dyadic, exactly, parse
 from taylor.rings.precision import precision
 from taylor.series import Series
 
@@ -26,8 +26,7 @@ def ball(value: Fraction) -> arb:
 
 def fraction(point: arb) -> Fraction:
     """The value of a finite ball of radius zero."""
-    mantissa, exponent = map(int, point.man_exp())
-    return Fraction(mantissa << exponent) if exponent >= 0 else Fraction(mantissa, 1 << -exponent)
+    return dyadic(*map(int, point.man_exp()))
 
 
 def ends(value: arb) -> tuple[Fraction, Fraction]:

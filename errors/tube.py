@@ -20,6 +20,7 @@ from taylor.rings.precision import precision
 
 _RANGE_TOLERANCE, _RANGE_EFFORT = 2.0**-50, 5_000_000
 _FEW_POINTS = 8  # below this, balls are quicker than arrays
+_CHUNK = 8192  # points at a time, so that the arrays stay in the cache
 _SHOWN_TERMS = 10
 _EXACT_INTEGERS = 2**53
 
@@ -150,11 +151,12 @@ class Tube:
         arrays = np.broadcast_arrays(*map(_array, points))
         flat = [array.ravel() for array in arrays]
         size = flat[0].size
+        lower, upper, sharp = np.empty(size), np.empty(size), np.zeros(size, dtype=bool)
         with precision(self._bits), np.errstate(all="ignore"):
             if size >= _FEW_POINTS and all(x.dtype == np.float64 for x in flat):
-                lower, upper, sharp = self._envelope.on(*self._box.scaled_floats(flat))
-            else:
-                lower, upper, sharp = np.empty(size), np.empty(size), np.zeros(size, dtype=bool)
+                for part in (slice(k, k + _CHUNK) for k in range(0, size, _CHUNK)):
+                    offsets = self._box.scaled_floats([x[part] for x in flat])
+                    lower[part], upper[part], sharp[part] = self._envelope.on(*offsets)
             for k in np.flatnonzero(~sharp):
                 u = self._box.scaled([x[k] for x in flat])
                 centre, width = self._envelope.centre.at(u), self._envelope.width(u)
@@ -302,7 +304,7 @@ class Tube:
 
     @cached_property
     def _envelope(self) -> Envelope:
-        return Envelope.of(self._proof, sum(self._distance).upper())
+        return Envelope.of(self._proof, sum(self._distance, arb(0)).upper())
 
     @cached_property
     def _range(self) -> tuple[float, float]:
@@ -323,7 +325,9 @@ class Tube:
 
     def _require_real(self, what: str) -> None:
         if head.is_complex(self._proof):
-            raise DomainError(f"{what} needs real values, and this tube's are complex; use enclose and error")
+            raise DomainError(
+                f"{what} needs real values, and this tube is over a complex ring; use enclose and error"
+            )
 
 
 def _array(points: Any) -> Any:

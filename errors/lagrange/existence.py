@@ -71,7 +71,7 @@ def _gains(component: list[Definition]) -> bool:
     """Whether every cycle has more integrals than derivatives (Bellman and Ford's search)."""
     # A simple cycle has at most `unit - 1` nodes, so its weight is positive just if it does not gain.
     unit = len(component) + 1
-    weights = {nodes.Derivative: 1 + unit, nodes.Integral: 1 - unit}
+    weights: dict[type, int] = {nodes.Derivative: 1 + unit, nodes.Integral: 1 - unit}
     place = {node: i for i, node in enumerate(component)}
     returns = {o for node in component for o in node.operands if place.get(o, -1) >= place[node]}
     heaviest = dict.fromkeys(component, 0)

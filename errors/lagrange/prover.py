@@ -1,5 +1,6 @@
 """Taylor models: the errors of the top coefficients bound the remainder."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -7,8 +8,9 @@ from fractions import Fraction
 from flint import arb
 
 from taylor.cotensor.reading import read
-from taylor.definition.nodes import Definition, Reference, follow
-from taylor.errors.fixpoint import NoFixpoint, tie
+from taylor.definition.nodes import Call, Definition, Product, Quotient, Reference, follow
+from taylor.definition.space import Space
+from taylor.errors.fixpoint import Computation, NoFixpoint, tie
 from taylor.errors.lagrange.existence import refusal, survey
 from taylor.errors.lagrange.rules import Key, Rules
 from taylor.errors.proof import Proof, Remainder
@@ -30,6 +32,7 @@ class _Work:
 
     rules: Rules
     errors: dict[Key, arb]
+    convolves: bool
 
 
 class Lagrange:
@@ -48,11 +51,11 @@ class Lagrange:
         root = follow(self._definition)
         with LOCK, precision(max(bits, _LEAST_BITS)):
             work = self._work.get(bits) or self._start(bits)
-            coefficients: list[arb] = []
-            with progress(order + 1, "certifying") as bar:
-                for degree in range(order + 1):
-                    coefficients += [work.rules.value(root, a) for a in block(n, degree)]
-                    bar.update(1)
+            if work.convolves:
+                require("terms", count(2 * n, order), "the Lagrange method at this order")
+            coefficients = [
+                work.rules.value(root, a) for degree in range(order + 1) for a in block(n, degree)
+            ]
             work.errors = self._tie(work, [(root, a) for a in block(n, order)])
         remainder = Remainder(terms={a: work.errors[root, a] for a in block(n, order)})  # (1)
         return Proof("lagrange", self._definition, self._radii, order, order, coefficients, remainder, bits)
@@ -71,14 +74,21 @@ class Lagrange:
             if own.ring is CC or getattr(own.ring, "is_complex", False):
                 raise refusal("a series with complex values") from error
             raise
-        work = _Work(Rules(space, [ball(r).upper() for r in self._radii], cyclic), {})
+        convolves = any(_convolves(node, space) for node in members)
+        work = _Work(Rules(space, [ball(r).upper() for r in self._radii], cyclic), {}, convolves)
         work.errors = self._tie(work, keys)
         self._work[bits] = work
         return work
 
     def _tie(self, work: _Work, keys: list[Key]) -> dict[Key, arb]:
         try:
-            return tie(work.rules.error, keys, work.errors)
+            with progress(None, "certifying") as bar:
+
+                def system(key: Key) -> Computation:
+                    bar.update()
+                    return work.rules.error(key)
+
+                return tie(system, keys, work.errors)
         except NoFixpoint:
             reason = "no guess of the errors of the recursive definition dominates its own image"
         except DomainError as error:
@@ -88,3 +98,14 @@ class Lagrange:
             f"the Lagrange method has no proof on radius {radii if len(self._radii) == 1 else f'({radii})'}: "
             f'{reason}; try a smaller radius, or method="majorant"'
         )
+
+
+def _convolves(node: Definition, space: Space) -> bool:
+    """Whether the node's rule meets every pair of coefficients of two series that do not end."""
+    endless = (read(operand, space).support.high == math.inf for operand in node.operands)
+    match node:
+        case Product():
+            return all(endless)
+        case Quotient():
+            return list(endless)[1]
+    return isinstance(node, Call) and any(endless)

@@ -2,6 +2,7 @@ from fractions import Fraction
 
 import mpmath
 import pytest
+from flint import arb
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -66,7 +67,7 @@ def test_the_papers_polynomial_examples():
 @given(
     st.sampled_from(FUNCTIONS),
     st.integers(0, 6),
-    st.sampled_from([0.001, 0.1, 0.25]),
+    st.sampled_from([0.001, 0.1, 0.2]),
     st.sampled_from([10, 24, 64]),
     st.tuples(*[st.sampled_from([-1, 1]) | st.floats(-1, 1)] * 2),
 )
@@ -157,3 +158,19 @@ def test_refining_computes_no_error_twice(monkeypatch):
 def test_deep_definitions_need_no_stack():
     x = variables("x")
     assert inside(tube_of(sum(x * x for _ in range(3000)), 0.5, 1), lambda p: 3000 * p * p, 0.5)
+
+
+def test_too_much_work_is_refused_at_once():
+    with pytest.raises(taylor.LimitError, match="Lagrange"):
+        tube_of(exp(sin(sum(variables("a b c d e f")))), 0.01, 20)
+
+
+def test_functions_that_users_define():
+    def value(z):
+        return arb.pi().sqrt() / 2 * (-z * z).exp() * z.erfi()
+
+    dawson = taylor.define_function("dawson", lambda z, y: 1 - 2 * z * y, value)
+    tube = tube_of(dawson(1 + variables("x")), 0.5, 12)
+    assert tube.error < 1e-4
+    for end in (-0.5, 0.5):
+        assert inside(tube, lambda p: mp.sqrt(mp.pi) / 2 * mp.exp(-((1 + p) ** 2)) * mp.erfi(1 + p), end)

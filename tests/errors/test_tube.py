@@ -80,6 +80,11 @@ def test_horner_in_floats_encloses(terms, point, spread, scale):
     with precision(100):
         horner = Horner({a: ball(c) for a, c in terms.items()}, 2)
         result = horner.on([np.array([u]) for u in point], [np.array([spread])] * 2)
+        sizes = Horner({a: ball(abs(c)) for a, c in terms.items()}, 2).above(
+            [abs(np.array([u])) for u in point]
+        )
+    exact_sizes = (abs(c * math.prod(map(pow, map(Fraction, point), a))) for a, c in terms.items())
+    assert sum(exact_sizes) <= float(np.ravel(sizes)[0])
     middle, radius = (Fraction(float(np.ravel(part)[0])) for part in result)
     for sign in (-1, 1):
         moved = [Fraction(u) + sign * Fraction(spread) for u in point]
