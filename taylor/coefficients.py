@@ -1,5 +1,7 @@
 """Reads coefficients for users, from the tape where that pays and from the tree otherwise."""
 
+import warnings
+from contextlib import suppress
 from math import inf, prod
 from operator import index
 from typing import Any
@@ -10,6 +12,7 @@ from taylor.cotensor.reading import read
 from taylor.definition.graph import reachable
 from taylor.definition.nodes import Definition, follow
 from taylor.definition.space import Space
+from taylor.exceptions import LimitError, UnderflowWarning
 from taylor.limits import require
 from taylor.lock import LOCK
 from taylor.polynomial import Polynomial, checked_exponents
@@ -18,6 +21,7 @@ from taylor.rewriting.singularities import admissible
 from taylor.rings import RR
 
 _BYTES_PER_VALUE = 160  # in the tree: a dictionary entry, its path and a small number
+_JUMP = 500
 
 
 def natural(value: Any, what: str) -> int:
@@ -46,9 +50,22 @@ def coefficient(node: Definition, indices: tuple[Any, ...]) -> Any:
         box = (e - low + 1 for e, low in zip(exponents, cotensor.support.lows, strict=True))
         if cotensor.operands and cotensor.support.holds(exponents):
             require("coefficients", prod(box), f"the coefficient {list(exponents)}")
+        if space.ring is RR and len(exponents) == 1:
+            _jump(node, cotensor, exponents[0])
         with progress(None, "coefficients") as bar:
             value = cotensor.at(exponents, bar)
     return space.ring.export(value)
+
+
+def _jump(node: Definition, cotensor: Cotensor, n: int) -> None:
+    """Send a far read to the tape. Reads in sequence stay on the tree, where each step is short."""
+    if n < _JUMP or not cotensor.support.holds((n,)) or (n - 1,) in cotensor.values:
+        return
+    if cotensor.recall is None or cotensor.recall((n - 1,)) is None:
+        # What underflows on the tape is not kept there, and the tree then computes it.
+        with LOCK, suppress(LimitError), warnings.catch_warnings(action="ignore", category=UnderflowWarning):
+            dense.expand(node, cotensor.space, n)
+            cotensor.recall = dense.stored(follow(node), cotensor.space) or cotensor.recall
 
 
 def truncate(node: Definition, order: int) -> Polynomial:
@@ -91,7 +108,7 @@ def _reconciled(values: Any, node: Definition, space: Space, order: int) -> Any:
     cotensor = node.readings.get(space) or follow(node).readings.get(space)
     if cotensor is None:
         return values
-    cotensor.recall = dense.stored(node, space)
+    cotensor.recall = dense.stored(follow(node), space) or cotensor.recall
     values = values.copy()
     for exponents, value in cotensor.values.items():
         if sum(exponents) <= order:
