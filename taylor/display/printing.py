@@ -23,6 +23,7 @@ from taylor.rewriting.singularities import admissible
 from taylor.rings.exact import is_sympy
 
 _PATIENCE = 0.5  # seconds
+_BYTES = 2**24
 _ORDER, _MONOMIALS, _TERMS, _NODES, _CHARACTERS = 5, 40, 30, 5000, 400
 
 _Terms = Sequence[tuple[Exponents, Any]]
@@ -80,7 +81,7 @@ def series(node: Definition, style: Style) -> str:
     token = DEADLINE.set(monotonic() + _PATIENCE)
     try:
         quiet = warnings.catch_warnings(action="ignore", category=UnderflowWarning)
-        with quiet, limits(references=_NODES // 10):
+        with quiet, limits(order=_NODES, references=_NODES // 10, terms=_NODES, memory=_BYTES):
             return _leading_terms(node, style)
     except Exception as error:
         reason = "not computed yet" if isinstance(error, LimitError) else f"{type(error).__name__}: {error}"
@@ -150,7 +151,7 @@ def _term(exponents: Exponents, value: Any, offsets: list[str], style: Style) ->
 
 
 def _bracketed(text: str, style: Style) -> str:
-    is_sum = re.search(r"(?<![e{])[+-]", text[1:]) and not text.startswith("[")
+    is_sum = re.search(r"(?<![e{])[+-]", re.sub(r"\[[^]]*\]", "ball", text)[1:])
     return style.brackets.format(text) if is_sum else text
 
 

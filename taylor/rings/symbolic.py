@@ -5,6 +5,7 @@ from fractions import Fraction
 from typing import Any
 
 from taylor.exceptions import DomainError
+from taylor.limits import require
 from taylor.rings.base import Ring
 from taylor.rings.exact import Computable, Gaussian, is_sympy
 from taylor.rings.pointwise import RECIPROCAL, Pointwise
@@ -40,6 +41,8 @@ class Symbolic(Ring):
         return element is self.zero
 
     def multiply(self, a: Any, b: Any) -> Any:
+        if a.is_Add and b.is_Add:
+            require("terms", len(a.args) * len(b.args), "this product of symbolic coefficients")
         return _expanded(a * b)
 
     def scale(self, a: Any, numerator: int, denominator: int) -> Any:

@@ -8,6 +8,7 @@ from taylor import (
     SYMBOLIC,
     DomainError,
     balls,
+    complex_balls,
     exp,
     fix,
     from_coefficients,
@@ -74,3 +75,13 @@ def test_the_drawing_shows_what_is_forced_and_forces_nothing():
     for read, expected in ((0, ["1", "?", "?", "?"]), (2, ["1", "1", "1/2", "?"])):
         f[read]
         assert [text.get_text() for text in f.draw(3).texts if text.get_text() != "x"][::-1] == expected
+
+
+def test_printing_refuses_single_steps_that_are_too_large():
+    x = variables("x", ring=QQ)
+    for f in ((sum(sympy.symbols("a:e")) + variables("h", ring=SYMBOLIC)) ** 64, x**100_000 / x**99_999):
+        assert "not computed yet" in repr(f)
+
+
+def test_a_complex_ball_is_bracketed():
+    assert repr((1 + 1j) / 3 * exp(1) * variables("z", ring=complex_balls(30))).endswith("j)*z")
