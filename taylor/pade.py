@@ -2,8 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
+import mpmath
+import numpy
 from flint import acb, arb
 
 from taylor.cotensor.reading import read
@@ -42,8 +45,17 @@ class Approximant:
     denominator: Polynomial
 
     def __call__(self, point: Any) -> Any:
-        with self.numerator.space.ring.context():
-            return self.numerator(point) / self.denominator(point)
+        ring = self.numerator.space.ring
+        above, below = self.numerator(point), self.denominator(point)
+        try:
+            if isinstance(ring, Multiprecision) and all(
+                isinstance(v, mpmath.mpf) for v in numpy.ravel(above)
+            ):
+                return numpy.frompyfunc(partial(_ratio, ring), 2, 1)(above, below)
+            with ring.context():
+                return above / below
+        except ZeroDivisionError:
+            raise DomainError(f"this approximant has a pole at {point}; use other degrees") from None
 
     def to_sympy(self, *symbols: Any) -> Any:
         """The SymPy expression; see `Polynomial.to_sympy`.
@@ -73,6 +85,11 @@ class Approximant:
     def _repr_latex_(self) -> str:
         above, below = (part._repr_latex_().strip("$") for part in (self.numerator, self.denominator))
         return rf"$\frac{{{above}}}{{{below}}}$"
+
+
+def _ratio(ring: Multiprecision, above: Any, below: Any) -> Any:
+    """The quotient at the ring's precision; between exported numbers it would have the caller's."""
+    return ring.export(ring.numbers.convert(above) / ring.numbers.convert(below))
 
 
 def pade(node: Definition, m: int, n: int) -> Approximant:

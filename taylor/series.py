@@ -192,6 +192,8 @@ class Series(Operand):
         >>> (1 - 2 * variables("x")).map(abs)[:2]
         [1.0, 2.0]
         """
+        if not callable(function) or isinstance(function, Series):
+            raise TypeError("map takes a function of one coefficient, as in f.map(abs)")
         return Series(nodes.Mapped(self.definition, function))
 
     def compose(self, *inner: Any) -> "Series":

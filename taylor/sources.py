@@ -9,9 +9,7 @@ import numpy
 
 from taylor.definition.nodes import Constant, Definition, Offset, Rule, Sum
 from taylor.definition.space import Space, join
-from taylor.exceptions import DomainError
-from taylor.linking import prepare
-from taylor.rewriting.points import point
+from taylor.rewriting.points import number
 from taylor.rings import RR, Ring
 from taylor.rings.exact import Pi, parse
 from taylor.series import Series, Variable, as_definition, variable_name
@@ -73,6 +71,8 @@ def constant(value: Any) -> Series:
 def from_coefficients(rule: Callable[..., Any], *variables: Series, majorant: Any = None) -> Series:
     """The series whose coefficient is `rule(*exponents)`. The rule runs once per coefficient.
 
+    It returns a number or a constant, and may read lower coefficients of the series itself.
+
     `certify` knows nothing of a rule's later values, and needs a `majorant`: a series each of whose
     coefficients is, on your word, at least as large in absolute value as the rule's.
 
@@ -107,11 +107,8 @@ pi: Series = _Pi(Constant(Pi()))
 
 
 def _point(value: Any) -> Any:
-    node = constant(value).definition
-    prepare(node)
-    if node.space.names:
-        raise DomainError(f"at must be a number or a constant, not a series in {node.space}")
-    return point(node)
+    exact = number(constant(value).definition, "at")
+    return exact if isinstance(exact, Fraction) else Constant(exact)
 
 
 def _variable(name: str, space: Space) -> Definition:

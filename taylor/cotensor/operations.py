@@ -6,11 +6,10 @@ from typing import Any
 
 from taylor.cotensor.forcing import DEADLINE, Cotensor, Thunk
 from taylor.cotensor.support import Support, nowhere, only, spanning
-from taylor.definition.nodes import Rule
+from taylor.definition.nodes import Rule, coefficient_value
 from taylor.definition.space import Space
 from taylor.exceptions import DomainError, LimitError
 from taylor.monomials import Exponents
-from taylor.rings.exact import exactly
 from taylor.rings.pointwise import Pointwise
 
 
@@ -192,7 +191,7 @@ class Image(Alias):
         if ring.is_zero(value):
             return self.space.ring.zero
         _refuse_while_printing()
-        return self.space.ring.convert(exactly(self.function(ring.export(value))))
+        return self.space.ring.convert(coefficient_value(self.function(ring.export(value))))
 
 
 def _refuse_while_printing() -> None:

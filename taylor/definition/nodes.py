@@ -7,6 +7,7 @@ own. Nodes compare by identity, and graphs can be 100,000 nodes deep, so walk th
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import product
 from typing import Any
 
 from taylor.definition.space import ANYWHERE, Space, join
@@ -18,6 +19,8 @@ from taylor.rings.pointwise import Pointwise
 OPEN = 0  # a reference below it is unresolved, so its space may still grow
 LINKED = 1  # its structure and space are final
 CHECKED = 2  # and the side conditions of its references are proved
+
+_DEEPEST_RULE = 64  # nested calls of one coefficient rule
 
 
 class Definition:
@@ -65,7 +68,7 @@ class Offset(Definition):
 class Rule(Definition):
     """Coefficients given by a user's function of the exponents of `names`; read them with `at`."""
 
-    __slots__ = ("known", "majorant", "names", "rule")
+    __slots__ = ("known", "majorant", "names", "rule", "running")
     __match_args__ = ("names",)
 
     def __init__(self, rule: Callable[..., Any], names: tuple[str, ...], space: Space, majorant: Any) -> None:
@@ -74,12 +77,36 @@ class Rule(Definition):
         self.names = names
         self.majorant = majorant
         self.known: dict[tuple[int, ...], Any] = {}
+        self.running: tuple[tuple[int, ...], ...] = ()
 
     def at(self, exponents: tuple[int, ...]) -> Any:
-        """The rule's exact value, computed once for all readings."""
-        if exponents not in self.known:
-            self.known[exponents] = exactly(self.rule(*exponents))
+        """The rule's exact value, computed once for all readings. A rule may read its own series."""
+        if exponents in self.known:
+            return self.known[exponents]
+        outer = self.running
+        if exponents in outer or len(outer) > _DEEPEST_RULE:
+            chain = " needs ".join(f"f{list(e)}" for e in (*outer, exponents)[:8])
+            raise CausalityError(f"a coefficient rule has no end: {chain} ...; let it read lower ones only")
+        try:
+            self.running = (*outer, exponents)
+            if len(outer) == _DEEPEST_RULE // 2:  # a recurrence: climb it, to spare Python's stack
+                for lower in product(*(range(e + 1) for e in exponents)):
+                    if lower not in self.running:
+                        self.at(lower)
+            self.known[exponents] = coefficient_value(self.rule(*exponents))
+        finally:
+            self.running = outer
         return self.known[exponents]
+
+
+def coefficient_value(value: Any) -> Any:
+    """What a user's rule returned, exactly. A constant series such as `pi ** n` counts as its value."""
+    node = getattr(value, "definition", None)
+    if not isinstance(node, Definition):
+        return exactly(value)
+    from taylor.rewriting.points import number
+
+    return number(node, "a coefficient")
 
 
 class _Binary(Definition):

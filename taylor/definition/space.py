@@ -89,7 +89,10 @@ def _join(a: Space, b: Space) -> Space:
     for inner, outer in ((b.ring, a.ring), (a.ring, b.ring)):
         if inner is None or (outer is not None and (inner is QQ or inner == outer or outer.contains(inner))):
             return larger.over(outer)
-    raise DomainError(f"cannot combine a series in {a} with one in {b}; give `variables` the same ring twice")
+    first, second = (f"in {space}" if space.names else f"over {space.ring!r}" for space in (a, b))
+    raise DomainError(
+        f"cannot combine a series {first} with one {second}; give `variables` the same ring twice"
+    )
 
 
 def _within(inner: Space, outer: Space) -> bool:

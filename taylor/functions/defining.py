@@ -8,16 +8,14 @@ from typing import Any
 
 from flint import acb, arb
 
-from taylor.definition.nodes import Function
+from taylor.definition.nodes import Function, coefficient_value
 from taylor.exceptions import DomainError
 from taylor.functions.calling import call, system
 from taylor.recursion import arity
-from taylor.rewriting.points import ValueOf
 from taylor.rings import SYMBOLIC
 from taylor.rings.enclosure import enclose
 from taylor.rings.exact import exactly
 from taylor.rings.pointwise import Pointwise
-from taylor.series import Series
 
 
 @dataclass(frozen=True)
@@ -88,7 +86,9 @@ def defined(
     for index in range(outputs):
         label = f"{name} (unknown {index})" if index else name
         if isinstance(value, Mapping):
-            table = {Fraction(exactly(z)): _exact(_entry(y, index, outputs)) for z, y in value.items()}
+            table = {
+                Fraction(exactly(z)): coefficient_value(_entry(y, index, outputs)) for z, y in value.items()
+            }
             values.append(_tabulated(label, table))
         else:
             form = symbolic and partial(_component, symbolic, index, outputs)
@@ -113,10 +113,6 @@ def _ball(name: str, function: Callable[[Any], Any], z: Any) -> Any:
     if not isinstance(value, arb | acb):
         raise TypeError(f"the value of {name} must be a flint.arb or acb ball, not {type(value).__name__}")
     return value
-
-
-def _exact(value: Any) -> Any:
-    return ValueOf(value.definition) if isinstance(value, Series) else exactly(value)
 
 
 def _tabulated(name: str, table: dict[Fraction, Any]) -> Pointwise:

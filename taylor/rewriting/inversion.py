@@ -18,7 +18,7 @@ from taylor.definition.space import Space, join
 from taylor.exceptions import DomainError
 from taylor.limits import require
 from taylor.linking import prepare
-from taylor.rewriting.points import constant_term, point
+from taylor.rewriting.points import constant_term, number, point
 from taylor.rewriting.roots import Coordinate, Root
 from taylor.rewriting.substitution import dependents, replaced, substitute
 from taylor.rewriting.tangents import ONE, SMOOTH, ZERO, derivatives, minus, over, tangents, times, total
@@ -129,7 +129,7 @@ def _solve_implicit(
         ring = ball_ring(space.ring, 64)
         if ring is None or opaque:
             raise _inexact()
-        guesses = [Constant(p if isinstance(p := point(y), Fraction) else p.value) for y in initial]
+        guesses = [Constant(number(value, "an initial value")) for value in initial]
         root = Root(guesses, frozen(residuals, guesses), frozen(entries, guesses), ring.is_complex)
         root.enclose(64)
         initial = [Constant(Coordinate(root, k)) for k in range(len(unknowns))]

@@ -80,6 +80,15 @@ def point(node: Definition, space: Space | None = None) -> Fraction | Constant:
     return exact if isinstance(exact, Fraction) else Constant(value)
 
 
+def number(node: Definition, what: str) -> Any:
+    """The exact value of a definition that must be a constant, fit for `Ring.convert`."""
+    prepare(node)
+    if node.space.names:
+        raise DomainError(f"{what} must be a number or a constant, not a series in {node.space}")
+    value = point(node)
+    return value if isinstance(value, Fraction) else value.value
+
+
 def starts_at(node: Definition, value: Any, space: Space) -> bool:
     """Whether the constant term is proved to be this value. An uncertain number is known to equal itself."""
     start = follow(node)
@@ -88,4 +97,7 @@ def starts_at(node: Definition, value: Any, space: Space) -> bool:
     match start:
         case Sum(Constant(at), Offset()) if at is value:
             return True
-    return vanishes(Sum(node, Scale(Constant(value), Fraction(-1))), space, space.origin)
+    if vanishes(Sum(node, Scale(Constant(value), Fraction(-1))), space, space.origin):
+        return True
+    read(node, space)  # a series that is not defined says so itself
+    return False

@@ -45,9 +45,13 @@ class Root:
         centres = [enclose(guess.value).mid() for guess in self.guesses]
         # Seven digits are counted from the guess's own first one, or else from the units.
         for floor in (_NEAR * _NEAR * max(abs(centre).upper() for centre in centres), 1):
-            blurs = [arb(0, (floor + abs(centre)).upper() * _NEAR) for centre in centres]
-            box = [c + (acb(b, b) if self.is_complex else b) for c, b in zip(centres, blurs, strict=True)]
             with suppress(ZeroDivisionError, DomainError):
+                # The box must hold the root for each value of an uncertain number in the equations.
+                spreads = [2 * ball.rad() for ball in self._krawczyk(centres)]
+                box = []
+                for centre, spread in zip(centres, spreads, strict=True):
+                    blur = arb(0, ((floor + abs(centre)) * _NEAR + spread).upper())
+                    box.append(centre + (acb(blur, blur) if self.is_complex else blur))
                 image = self._krawczyk(box)
                 # An image in the interior proves that the box holds exactly one zero.
                 if all(old.contains_interior(new) for old, new in zip(box, image, strict=True)):

@@ -229,3 +229,9 @@ def test_pade_in_floats_is_the_exact_one_rounded():
     assert exp(z + arb(1, 1e-9)).pade(8, 8)(1.0) == pytest.approx(math.e**2)
     with pytest.raises(DomainError, match="lower degree"):
         (1 / (1 - variables("z", ring=balls(64)) / 3)).pade(3, 3)
+
+
+def test_a_root_is_enclosed_for_each_value_of_an_uncertain_number():
+    start = implicit(lambda y: y * y - arb(2, 1e-3) - variables("z", ring=balls(64)), 2**0.5)[0]
+    assert all(start.contains(arb(a).sqrt()) for a in (1.999, 2.001))
+    assert start.rad() < 5e-4
