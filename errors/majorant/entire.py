@@ -188,7 +188,7 @@ class _Estimator:
         critical = self._critical_rate(members, inside, raised, rates)
         if critical is None:
             return {}
-        final = raised(max(critical, slack * min(slack, 1)) * _MARGIN)
+        final = raised(critical * _MARGIN)
         try:
             scales = self._scales(members, {o: envelope.scale for o, envelope in data.items()}, final)
         except NoFixpoint:

@@ -42,7 +42,7 @@ class Heads:
 
     def constant_term(self, node: Definition) -> Any:
         """The ball around the node's value at the centre."""
-        return read(node, self.space).at((0,) * len(self.space.names))
+        return read(node, self.space).at(self.space.origin)
 
     def terms(self, node: Definition, degree: int) -> Iterator[tuple[Exponents, Any]]:
         """All coefficients of that total degree, in graded order."""

@@ -6,7 +6,7 @@ from fractions import Fraction as F
 import pytest
 from flint import arb
 
-from taylor import QQ, balls, cos, cosh, exp, expm1, fix, sin, variables
+from taylor import QQ, balls, cos, cosh, exp, expm1, fix, lazy, sin, variables
 from taylor.errors.majorant.entire import linear_growth
 from taylor.errors.majorant.graph import Graph
 from taylor.errors.majorant.growth import Envelope, Mixture
@@ -22,9 +22,9 @@ def heat(data, source=0):
     return fix(lambda u: data + (u.diff(x, 2) + source).integrate(t))
 
 
-def majorants(u):
+def majorants(u, part=None):
     space = prepare(u.definition).over(balls(128))
-    return linear_growth(Graph(u.definition, Heads(space))).get(u.definition, [])
+    return linear_growth(Graph(u.definition, Heads(space))).get(part or u.definition, [])
 
 
 def coefficient(growth, i, j):
@@ -66,6 +66,16 @@ def test_majorants_dominate_each_coefficient(name):
         assert isinstance(found[0], Mixture if "gaussian" in name else Envelope)
         for i, j in [(i, j) for i in (0, 1, 2, 5, 12, 30) for j in (0, 1, 2, 6, 12)]:
             assert all(ball(abs(u[i, j])) <= coefficient(growth, i, j).upper() for growth in found), (i, j)
+
+
+def test_a_derivative_inside_the_equation_gets_a_higher_power():
+    curvature = lazy(lambda: u.diff(x, 2))
+    u = lazy(lambda: exp(x * x) + curvature.integrate(t))
+    with precision(64):
+        found = majorants(u, curvature.definition)
+        assert found
+        assert all(ball(curvature[400, 0]) <= coefficient(growth, 400, 0) for growth in found[:3])
+        assert all(growth.power == 2 for growth in found)
 
 
 @pytest.mark.parametrize("name", ["products", "gaussian", "gaussian, integrated first", "gaussian wave"])

@@ -26,6 +26,7 @@ from taylor.rings.precision import precision
 z = variables("z", ring=QQ)
 x, t = variables("x t", ring=QQ)
 GEOMETRIC = from_coefficients(lambda n: 1, z, majorant=1 / (1 - z))
+SLOW = 1 / (1 - z / 100)
 IN_X, IN_T, IN_BOTH = 1 / (1 - x), 1 / (1 - t), 1 / (1 - x - t)
 
 SERIES = {
@@ -35,10 +36,10 @@ SERIES = {
     "product of tails": (IN_BOTH - 1) * (IN_BOTH - 1),
     "quotient": IN_X / (3 - IN_BOTH),
     "derivative in x": (x**9 * IN_BOTH).diff(x),
-    "derivative in t": (x**9 * t).diff(t),
+    "derivative in t": (x**9).integrate(t).diff(t),
     "second derivative": (t**10 * IN_T).diff(t, 2),
-    "set across groups": (t**9 * IN_T).lift(x).set(x),
-    "set in t": (x**9 * IN_X).lift(t).set(t),
+    "set across groups": (t**9).integrate(x).set(x),
+    "set in t": (x**9).integrate(t).set(t),
     "set within a group": (t**9 * IN_T).set(t),
     "lift": IN_BOTH.lift(x),
     "integral in x": IN_T.integrate(x),
@@ -48,6 +49,7 @@ SERIES = {
     "logarithm": log(1 - x - t),
     "power": 1 / sqrt(1 - x - t * t),
     "composition": GEOMETRIC.compose(x + t * IN_T),
+    "composition, nearly linear": GEOMETRIC.hadamard(SLOW, majorant=SLOW).compose(x + x**4),
     "ode with a parameter": fix(lambda y: IN_X + (y * y).integrate(t)),
     "algebraic": fix(lambda c: 1 + (x + t) * c * c / 2),
     "burgers": fix(lambda u: exp(x) - 1 + (u * u.diff(x)).integrate(t)),
