@@ -56,5 +56,8 @@ class Convergence:
         ax = axes(ax)
         ax.loglog(self.sizes, self.errors, "o-", markersize=4, label=legend)
         ax.set(xlabel="step size h", ylabel="error at the final time")
+        # Step sizes span about a decade, where the default labels of minor ticks run into each other.
+        ax.set_xticks(self.sizes, [f"{h:.3g}" for h in self.sizes])
+        ax.set_xticks([], minor=True)
         ax.legend(fontsize="small")
         return ax

@@ -81,6 +81,9 @@ class Scheme:
                 f"the lists have lengths {lengths}, but each needs one entry for every stage; "
                 "write 0 where a stage skips an operator"
             )
+        values = alike([value for row in lists for value in row])
+        if is_rounded(values[0]):  # an exact 0 among floats would make NumPy take them all for objects
+            lists = tuple(tuple(values[i : i + lengths[0]]) for i in range(0, len(values), lengths[0]))
         self.__dict__.update(coefficients=lists, a=lists[0], b=lists[1], c=lists[2] if lists[2:] else None)
 
     @property

@@ -4,9 +4,11 @@ import numbers
 import re
 from collections import defaultdict
 from collections.abc import Iterable
+from fractions import Fraction
 from typing import Any, Self
 
 from taylor.algebras.combination import Combination, ExactCombination, Terms, collect
+from taylor.algebras.expressions import expression
 from taylor.algebras.words import concatenate
 from taylor.limits import require
 
@@ -35,6 +37,11 @@ class WordSum(Combination):
 
     def __getitem__(self, word: Iterable[str]) -> Any:
         return super().__getitem__("".join(word))
+
+    def _printed(self, shown: int | None, latex: bool) -> str:
+        # SymPy's LaTeX printer fails on a Fraction.
+        exact = {w: expression(c) for w, c in self._terms.items() if latex and isinstance(c, Fraction)}
+        return Combination._printed(WordSum({**self._terms, **exact}), shown, latex)
 
 
 class Operator(ExactCombination):

@@ -61,3 +61,8 @@ def test_functions_go_by_power_series_where_terms_do_not_commute():
     assert log(exp(g))[:5] == [0, A, B, 0, 0]
     with pytest.raises(DomainError, match="scalar"):
         exp(A + h)[0]
+
+
+def test_latex():
+    assert WordSum({"AB": Fraction(1, 2), "BA": -1}).latex() == r"\frac{1}{2}\,AB - BA"
+    assert bracket(*operators("E1 E12")).latex() == "E_{1} E_{12} - E_{12} E_{1}"

@@ -117,6 +117,7 @@ def test_kinds_of_coefficient():
         assert abs(precise.local_error[3]["AAB"]) < 1e-45
     z = (3 + sympy.sqrt(3) * sympy.I) / 6
     assert Scheme([z / 2, "1/2", (1 - z) / 2], [z, 1 - z, 0]).order() == 3
+    assert numpy.array(CATALOGUE["yoshida4"].b).dtype == float
     assert Scheme([1], [2]).order() == 0
     assert Scheme([1], [1], [1], [1]).order() == 1
     assert Scheme([1j], [1]).series[1] == WordSum({"A": 1j, "B": 1})
