@@ -1,6 +1,6 @@
 """The two ways to state a system, each checked, turned into a model, and printed."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,9 +8,9 @@ import sympy
 
 from taylor.algebras.expressions import expression
 from taylor.exceptions import DomainError
+from taylor.ode.tracing import trace
 from taylor.ode.volterra.arguments import natural
 from taylor.ode.volterra.model import Model
-from taylor.ode.volterra.tracing import trace
 
 _U, _Y = sympy.symbols("u y")
 
@@ -40,7 +40,9 @@ def vector(value: Any, name: str, size: int | None = None) -> tuple[Any, ...]:
     several = isinstance(value, sympy.MatrixBase) or (
         isinstance(value, Iterable) and not isinstance(value, str)
     )
-    entries = tuple(map(expression, value if several else [value]))
+    given = list(value) if several else [value]
+    # A column, such as a SymPy matrix gives, has its entries in lists of one.
+    entries = tuple(expression(x[0] if isinstance(x, list) and len(x) == 1 else x) for x in given)
     if not entries or size not in (None, len(entries)):
         raise DomainError(f"{name} has {len(entries)} entries, and needs {size or 'at least 1'}")
     return entries
@@ -84,14 +86,10 @@ def state_equations(drift: Any, gain: Any, output: Any, y0: Any) -> Equations:
     z = tuple(sympy.Dummy(f"z{j}") for j in range(n))
     scalar = not isinstance(y0, Iterable | sympy.MatrixBase)
 
-    def traced(function: Callable[[Any], Any] | Any, name: str, size: int) -> tuple[Any, ...]:
-        return vector(trace(function, z, scalar) if callable(function) else function, name, size)
+    def traced(function: Any, name: str, size: int) -> tuple[Any, ...]:
+        is_constant = name == "gain" and not callable(function)
+        return vector(function if is_constant else trace(function, z, scalar, name), name, size)
 
-    for name, function in (("drift", drift), ("output", output)):
-        if not callable(function) or isinstance(function, sympy.Expr):
-            raise TypeError(
-                f"{name} must be a function of the state, such as lambda z: ..., not {function!r}"
-            )
     model = Model(
         z, traced(drift, "drift", n), traced(gain, "gain", n), traced(output, "output", 1)[0], start
     )

@@ -22,9 +22,8 @@ from taylor.definition.graph import components, reachable
 from taylor.limits import require
 from taylor.ode.volterra.field import Field, Ratio, accumulate
 from taylor.ode.volterra.linear import triangular_form
-from taylor.ode.volterra.model import Model, unit
+from taylor.ode.volterra.model import Model, taylor_terms, unit
 from taylor.ode.volterra.signals import Input, Signal, combine, evolve, modulate
-from taylor.ode.volterra.tracing import taylor_terms
 from taylor.progress import progress
 
 Monomial = tuple[int, ...]

@@ -8,8 +8,10 @@ from typing import Any
 
 import sympy
 
+from taylor import SYMBOLIC, variables
 from taylor.exceptions import DomainError
-from taylor.ode.volterra.tracing import taylor_terms
+from taylor.monomials import block
+from taylor.symbolic_input import substituted
 
 
 def _vanishes(values: Sequence[Any]) -> bool:
@@ -78,6 +80,22 @@ class Model:
 def unit(n: int, index: int) -> tuple[int, ...]:
     """The exponents of one state among n."""
     return tuple(int(j == index) for j in range(n))
+
+
+def taylor_terms(value: Any, states: Sequence[Any], degree: int | None) -> dict[tuple[int, ...], Any]:
+    """The coefficients at 0 through that degree; all of them, for a polynomial, if it is None."""
+    if value.is_polynomial(*states):
+        terms = sympy.Poly(value, *states).terms()
+        return {a: c for a, c in terms if c != 0 and (degree is None or sum(a) <= degree)}
+    used = [j for j, state in enumerate(states) if value.has(state)]
+    made: Any = variables(" ".join(f"z{j}" for j in used), ring=SYMBOLIC)
+    placed = zip((states[j] for j in used), made if len(used) > 1 else [made], strict=True)
+    series = substituted(value, dict(placed))
+    found = {}
+    for exponents in (a for d in range((degree or 0) + 1) for a in block(len(used), d)):
+        places = dict(zip(used, exponents, strict=True))
+        found[tuple(places.get(j, 0) for j in range(len(states)))] = series[exponents]
+    return {a: c for a, c in found.items() if c != 0}
 
 
 def centred(model: Model, equilibrium: Sequence[Any] | None) -> Model:

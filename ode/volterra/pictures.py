@@ -58,12 +58,14 @@ def triangle(kernel: Any, t: Any, taus: Sequence[Any], until: Any, ax: Any) -> A
         ax.plot(times, values)
         ax.set(xlabel=r"$\tau$", ylabel=rf"$h_1({end:g}, \tau)$")
         return ax
+    from matplotlib.ticker import MaxNLocator
+
     points = [[end, x, y] for x in times for y in times if y <= x]
     values = _sampled(kernel, [t, *taus], points)
     reach = max(map(abs, values)) or 1
     ax = axes(ax)
     _, late, early = zip(*points, strict=True)
     colours = ax.tricontourf(late, early, values, numpy.linspace(-reach, reach, 22), cmap="RdBu_r")
-    ax.figure.colorbar(colours, ax=ax, label=rf"$h_2({end:g}, \tau_1, \tau_2)$", format="%.2g")
+    ax.figure.colorbar(colours, ax=ax, label=rf"$h_2({end:g}, \tau_1, \tau_2)$", ticks=MaxNLocator(6))
     ax.set(xlabel=r"$\tau_1$", ylabel=r"$\tau_2$", aspect="equal")
     return ax

@@ -32,7 +32,7 @@ class Moments:
             polynomial = all(z.is_polynomial(symbol) for z in model.start)
             if symbol not in in_start or elsewhere.has(symbol) or not polynomial:
                 raise DomainError(
-                    f"{symbol} is random, so it must occur polynomially in the initial values, and nowhere else"
+                    f"{symbol} is random, so it must occur polynomially in the start, and nowhere else"
                 )
 
     def mean(self, value: Any) -> Any:

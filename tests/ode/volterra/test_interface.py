@@ -39,7 +39,7 @@ def from_state(drift, y0=0, **options):
         (DomainError, "drift has 2 entries", lambda: from_state(lambda y: [y, y])),
         (TypeError, "function of the state", lambda: from_state(-k)),
         (TypeError, "numpy|taylor", lambda: from_state(lambda y: math.sin(y))),
-        (DomainError, "no series for Abs", lambda: from_state(lambda y: -abs(y)).moment(1, t, 1, order=2)),
+        (DomainError, "analytic", lambda: from_state(lambda y: -sympy.Abs(y)).moment(1, t, 1, order=2)),
         (DomainError, "analytic", lambda: from_state(lambda y: numpy.sqrt(y)).series[1]),
         (DomainError, "closed-form response", lambda: SYSTEM.response(sympy.exp(t**2), t, order=1)),
         (DomainError, "closed-form response", lambda: SYSTEM.response(1 / (1 + t), t, order=1)),
