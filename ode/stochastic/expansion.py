@@ -21,7 +21,7 @@ from taylor.progress import progress
 from taylor.rings.symbolic import SYMBOLIC
 
 _BATCH = 50_000  # coefficients that reading a store in order holds at once
-_SEGMENTS = 2**16  # of a batch of paths, integrated at once
+_SEGMENTS = 2**13  # of a batch of paths, integrated at once: their arrays fit the cache
 
 
 class Expansion(ExactCombination):
@@ -77,13 +77,9 @@ class Expansion(ExactCombination):
         new._parameters, new._terms = parameters, terms
         return new
 
-    @staticmethod
-    def _text(basis: Word) -> str:
-        return f"J({','.join(map(str, basis))})"
-
-    @classmethod
-    def _latex(cls, basis: Word) -> str:
-        return f"J_{{{','.join(map(str, basis))}}}"
+    def _name(self, basis: Word, latex: bool) -> str:
+        letters = ",".join(map(str, basis))
+        return f"J_{{{letters}}}" if latex else f"J({letters})"
 
     def _times(self, other: Self) -> Terms:
         return shuffle_sum([(self._terms, other._terms)])

@@ -68,10 +68,12 @@ def iterated_integrals(words: Iterable[Word], points: numpy.ndarray) -> Iterator
     prefix share that work.
     """
     steps = numpy.ascontiguousarray(numpy.moveaxis(numpy.diff(points, axis=-2), -1, 0))
-    # stack[k] has the values at the points, and the coefficients of s, s**2 .. s**k, for the first k letters.
+    # For the first k letters, stack[k] has the values at the points and the coefficients of s**j / j!.
     stack = [(numpy.ones(points.shape[:-1]), numpy.empty((0, *steps.shape[1:])))]
     before: Word = ()
-    for word in sorted(words):
+    ordered = sorted(words)
+    weights = numpy.cumprod(1 / numpy.arange(1, max(map(len, ordered), default=0) + 1))
+    for word in ordered:
         if word and max(word) >= len(steps):
             raise ValueError(
                 f"the letter {max(word)} needs a path of {max(word) + 1} columns, with time first; "
@@ -82,10 +84,11 @@ def iterated_integrals(words: Iterable[Word], points: numpy.ndarray) -> Iterator
         del stack[shared + 1 :]
         for letter in word[shared:]:
             values, powers = stack[-1]
-            powers = numpy.concatenate([values[None, ..., :-1], powers]) * steps[letter]
-            powers /= numpy.arange(1, len(powers) + 1).reshape(-1, *[1] * values.ndim)
+            higher = numpy.empty((len(powers) + 1, *steps.shape[1:]))
+            numpy.multiply(values[..., :-1], steps[letter], out=higher[0])
+            numpy.multiply(powers, steps[letter], out=higher[1:])
             values = numpy.zeros_like(values)
-            numpy.cumsum(powers.sum(axis=0), axis=-1, out=values[..., 1:])
-            stack.append((values, powers))
+            numpy.cumsum(numpy.einsum("k,k...", weights[: len(higher)], higher), axis=-1, out=values[..., 1:])
+            stack.append((values, higher))
         yield word, stack[-1][0]
         before = word

@@ -14,7 +14,7 @@ from taylor.ode.stochastic import monomials, picard, recursion
 from taylor.ode.stochastic.equation import read_equation, written
 from taylor.ode.stochastic.expansion import Expansion
 from taylor.ode.stochastic.fields import Fields
-from taylor.ode.stochastic.integrals import natural
+from taylor.ode.stochastic.integrals import as_time, natural
 from taylor.ode.stochastic.model import Iterate
 from taylor.ode.stochastic.moments import Generator, covariances, polynomial
 from taylor.ode.stochastic.pictures import plot_moments
@@ -226,9 +226,17 @@ class SDE:
         equation = self._equation
         return self._mean(trace(function, equation.states, not equation.system, "function"), t, order)
 
+    def _check_time(self, t: Any) -> None:
+        if as_time(t).is_Symbol and any(f.has(t) for column in self._equation.columns for f in column):
+            raise DomainError(
+                f"{t} is both the time and a parameter of the equation, where it would count as a constant; "
+                "make time a component with drift 1, or use another symbol"
+            )
+
     def _mean(self, observable: Any, t: Any, order: int) -> Any:
         if isinstance(observable, list):
             return tuple(self._mean(entry, t, order) for entry in observable)
+        self._check_time(t)
         generator = Generator(self._equation, [observable], natural(order, "order"))
         return polynomial(generator.fields.start, generator.coefficients(observable), t)
 
@@ -244,6 +252,7 @@ class SDE:
         """
         import sympy
 
+        self._check_time(t)
         parameters, rows = covariances(self._equation, natural(order, "order"))
         entries = [[polynomial(parameters, entry, t) for entry in row] for row in rows]
         return sympy.ImmutableMatrix(entries) if self._equation.system else entries[0][0]

@@ -9,7 +9,7 @@ from fractions import Fraction
 from types import MappingProxyType
 from typing import Any, ClassVar, Self
 
-from taylor.algebras.expressions import rational
+from taylor.algebras.expressions import expression, rational
 from taylor.algebras.parameters import Parameters
 from taylor.exceptions import DomainError
 from taylor.limits import require
@@ -261,7 +261,7 @@ def term(coefficient: Any, name: str, latex: bool, times: str = "*") -> str:
     if name and text in ("1", "-1"):
         return text[:-1] + name
     if latex:
-        text = sympy.latex(coefficient)
+        text = sympy.latex(expression(coefficient) if isinstance(coefficient, Fraction) else coefficient)
     if not name:
         return text
     if is_sum:

@@ -64,6 +64,7 @@ def test_printing():
     x = Exact({"YX": 1 - a, "X": -1, "": 2, "Y": -0.1 * b})
     assert str(x) == "2 - X - 0.1*b*Y + (1 - a)*YX"
     assert x.latex() == r"2 - X - 0.1 b\,Y + \left(1 - a\right)\,YX"
+    assert Plain({"X": Fraction(-1, 2)}).latex() == r"- \frac{1}{2}\,X"
     assert str(Plain()) == "0"
     assert repr(Plain({"X": 1, "Y": 1}) ** 5).endswith(" + ... (32 terms)")
 

@@ -71,6 +71,7 @@ def test_printing():
     ]
     assert r"\left(Y_{0} + 1\right)\,\circ dW_{1}" in sde._repr_latex_()
     assert Expansion({(1, 0): -a, (): 1})._repr_latex_() == r"$\displaystyle 1 - a\,J_{1,0}$"
+    assert repr(ito(None, lambda y: a).series).startswith("1 + a*J(1)*h")
     assert CompactForm(2, 1).monomials().latex() == r"Q^{0} + (Q^{0} \triangleright Q^{1})"
 
 
@@ -120,6 +121,7 @@ PAIR = ito(lambda y: -y, None, [1, 2])
         (lambda: ito(numpy.sin).picard(2), DomainError, "max_length"),
         (lambda: ito(numpy.sin).objects(), DomainError, "degree"),
         (lambda: ito(lambda y: a).plot(1, order=2), DomainError, "symbols a"),
+        (lambda: ito(lambda y: t * y).moment(1, t, order=2), DomainError, "component with drift 1"),
         (lambda: GOOD.picard(-1), ValueError, "at least 0"),
         (lambda: GOOD.picard(2.5), TypeError, "integer"),
         (lambda: GOOD.picard(2, method="q"), ValueError, "monomials"),

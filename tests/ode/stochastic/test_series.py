@@ -126,7 +126,12 @@ def test_sparse_expansions_go_deep():
 
 def test_what_is_too_large_is_refused_with_its_size_and_nothing_is_lost():
     sde = SDE(lambda y: a * (1 - y), lambda y: b * y**2, y0, calculus="stratonovich")
-    for job in (lambda: sde.picard(5), lambda: sde.picard(6), lambda: sde.series[40]):
+    for job in (
+        lambda: sde.picard(5),
+        lambda: sde.picard(6),
+        lambda: sde.series[40],
+        lambda: sde.series[:40],
+    ):
         with pytest.raises(LimitError, match=r"by estimate, needs [\d,.e+]+ terms"):
             job()
     with limits(terms=5_000), pytest.raises(LimitError, match=r"needs 1\d,\d\d\d terms"):
