@@ -1,5 +1,6 @@
 """Reads a definition as a cotensor."""
 
+from contextlib import suppress
 from fractions import Fraction
 
 from taylor import dense
@@ -14,13 +15,16 @@ from taylor.definition.graph import reachable
 from taylor.definition.nodes import Call, Definition, Quotient, Reference
 from taylor.definition.space import Space
 from taylor.definition.unfolding import unfold
-from taylor.exceptions import DomainError
+from taylor.exceptions import CausalityError, DomainError
 from taylor.lock import LOCK
 from taylor.monomials import Exponents
 from taylor.rings import QQ, RR
+from taylor.rings.balls import Balls
 from taylor.rings.exact import exactly
 
 _Key = tuple[Definition, Space]
+
+_SUSPECT = 1e-6  # a float below this may be a rounded zero
 
 _SHIFTS = {
     nodes.Set: (-1, False),
@@ -60,12 +64,13 @@ class _Builder:
     def __init__(self) -> None:
         self._found: dict[_Key, Cotensor] = {}
         self._fresh: list[tuple[Cotensor, list[_Key]]] = []
+        self._nodes: dict[Cotensor, Definition] = {}
 
     def build(self, node: Definition, space: Space) -> Cotensor:
         root = self._find(node, space)
         for cotensor, wanted in self._fresh:  # the list grows as operands are found
             cotensor.operands = (*(self._find(*key) for key in wanted), *cotensor.operands)
-        settle([cotensor for cotensor, _ in self._fresh])
+        settle([cotensor for cotensor, _ in self._fresh], self._proved_zero)
         for (member, home), cotensor in self._found.items():
             if home.ring is RR and cotensor.recall is None:
                 cotensor.recall = dense.stored(member, home)
@@ -87,7 +92,21 @@ class _Builder:
             self._found[alias, space] = cotensor
             if type(alias) is Reference and not cotensor.label:
                 cotensor.label = alias.label
+        self._nodes[cotensor] = node
         return cotensor
+
+    def _proved_zero(self, factor: Cotensor) -> bool:
+        """Whether a constant term such as that of `x - pi` at pi is zero, though rounding hides it."""
+        from taylor.rewriting.zeros import ball_ring, vanishes
+
+        space = factor.space
+        if space.ring is QQ or ball_ring(space.ring, 64) is None:
+            return False
+        with suppress(CausalityError, DomainError):
+            value = factor.at(space.origin)
+            if value.contains(0) if isinstance(space.ring, Balls) else abs(value) < _SUSPECT:
+                return vanishes(self._nodes[factor], space, space.origin)
+        return False
 
     def _make(self, node: Definition, space: Space) -> Cotensor:
         cotensor = _operation(node, space)

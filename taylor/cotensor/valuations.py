@@ -1,36 +1,46 @@
 """Gives new cotensors their supports, which is what makes a recursion such as `c = 1 + x*c*c` productive."""
 
+from collections.abc import Callable
+
 from taylor.cotensor.convolution import Convolution
+from taylor.cotensor.factors import sharpened, starts_at_zero
 from taylor.cotensor.forcing import Cotensor
-from taylor.cotensor.operations import Graded, Shift
+from taylor.cotensor.operations import Shift
 from taylor.cotensor.support import Support, spanning
 from taylor.definition.graph import components
-from taylor.exceptions import CausalityError, DomainError
 
 # In `u = x*u` the valuation climbs for ever. Stopping anywhere is sound; stopping at a fixed height makes
 # the result the least fixpoint of a monotone map, whichever member of the cycle was read first.
 _HIGHEST = 64
 
 
-def settle(fresh: list[Cotensor]) -> None:
-    """Bound the cotensors, whose other operands are bounded already."""
+def settle(fresh: list[Cotensor], proved_zero: Callable[[Cotensor], bool]) -> None:
+    """Bound the cotensors, whose other operands are bounded already.
+
+    `proved_zero` tells whether a constant term that rounding has left other than zero is zero in truth.
+    """
     new = set(fresh)
     for members in components(fresh, lambda c: [o for o in c.operands if o in new]):
         if len(members) == 1 and members[0] not in members[0].operands:
             members[0].support = members[0].bound()
         else:
-            _settle_cycle(members)
+            _settle_cycle(members, proved_zero)
 
 
-def _settle_cycle(members: list[Cotensor]) -> None:
+def _settle_cycle(members: list[Cotensor], proved_zero: Callable[[Cotensor], bool]) -> None:
     """Start from knowing nothing and tighten. Each round is then true of every solution of the cycle."""
     inside = set(members)
     space = members[0].space
     uniform = all(member.space.names == space.names for member in members)
     varies = [False] * len(space.names)
+    # The equations of functions and quotients are causal as they stand; a user's may need values to show it.
+    is_users = any(member.label for member in members)
+    descends = any(isinstance(member, Shift) and member.step < 0 for member in members)
     for member in members:
-        if isinstance(member, Convolution):
-            member.operands = tuple(o if o in inside else _sharpened(o) for o in member.operands)
+        if is_users and isinstance(member, Convolution):
+            member.operands = tuple(
+                o if o in inside else sharpened(o, descends, proved_zero) for o in member.operands
+            )
         if uniform and isinstance(member, Shift):
             varies[member.axis] = True
         for operand in member.operands:
@@ -39,10 +49,9 @@ def _settle_cycle(members: list[Cotensor]) -> None:
     for member in members:
         member.support = spanning(varies if uniform else [True] * len(member.space.names))
     _tighten(members)
-    # In y = 1 + y sin(x y) only its value shows that a factor starts at 0. Functions alone never need this.
-    if any(member.label for member in members):
+    if is_users:  # in y = 1 + y sin(x y) the factor that vanishes is itself in the cycle
         factors = dict.fromkeys(o for m in members if isinstance(m, Convolution) for o in m.operands)
-        while vanishing := [factor for factor in factors if factor in inside and _starts_at_zero(factor)]:
+        while vanishing := [f for f in factors if f in inside and not f.support.low and starts_at_zero(f)]:
             for factor in vanishing:
                 factor.support = factor.support.without_constant()
             _tighten(members)
@@ -58,24 +67,6 @@ def _tighten(members: list[Cotensor]) -> None:
                 support = support.intersection(member.support)
                 changed |= support != member.support
                 member.support = support
-
-
-def _starts_at_zero(factor: Cotensor) -> bool:
-    """Whether the constant term, which the support allows, can be computed and is zero."""
-    try:
-        return not factor.support.low and factor.space.ring.is_zero(factor.at(factor.space.origin))
-    except (CausalityError, DomainError):  # reported later, by the read that needs the term
-        return False
-
-
-def _sharpened(factor: Cotensor) -> Cotensor:
-    """A factor from outside a cycle, with a valuation that counts a constant term such as sin(0)."""
-    if not _starts_at_zero(factor):
-        return factor
-    view = Graded(factor.space, 0)
-    view.operands = (factor,)
-    view.support = view.bound()
-    return view
 
 
 def _capped(support: Support) -> Support:

@@ -10,6 +10,7 @@ import sympy
 
 from taylor import (
     QQ,
+    RR,
     CausalityError,
     LimitError,
     Ring,
@@ -20,6 +21,7 @@ from taylor import (
     from_coefficients,
     lazy,
     limits,
+    pi,
     reals,
     sin,
     variables,
@@ -226,3 +228,29 @@ def test_a_loop_variable_that_changed_before_the_first_use_is_reported():
     with pytest.warns(RuntimeWarning, match="k was 0 .* and is 2"):
         assert late[0][0] == 2
     assert [fix(lambda u, k=k: k + u.integrate(s))[0] for k in range(3)] == [0, 1, 2]
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        lambda u: 1 + x + (1 - cos(x)) * u.diff(x),
+        lambda u: exp(x) + sin(x) * sin(x) * u.diff(x) + sin(t) * u,
+        lambda u: exp(x) + (sin(x) - x) * u.diff(x, 2),
+        lambda u: exp(x) + sin(x * t) * u.diff(x, 3),
+        lambda u: exp(x) + (exp(t) - 1) * exp(x) * u.diff(x, 2),
+    ],
+)
+def test_a_factor_counts_with_its_whole_valuation(body):
+    iterate = 0 * x
+    for _ in range(7):
+        iterate = body(iterate)
+    assert fix(body).truncate(5).terms() == iterate.truncate(5).terms()
+
+
+@pytest.mark.parametrize("ring", [RR, balls(20), balls(64), reals(80)], ids=repr)
+def test_a_factor_that_vanishes_exactly_counts_whatever_the_rounding(ring):
+    z = variables("z", ring=ring, at=pi)
+    assert float(fix(lambda c: 1 + (z - pi) * c * c)[5]) == pytest.approx(42)
+    assert float(fix(lambda y: 1 + y * sin(z))[3]) == pytest.approx(-5 / 6, rel=1e-4)
+    with pytest.raises(CausalityError):
+        fix(lambda y: 1 + y * (z - 3.14159265))[0]
