@@ -8,8 +8,24 @@ from taylor import SYMBOLIC, Series
 from taylor.algebras.combination import Algebra
 from taylor.algebras.free import Operator
 
-# The coefficient ring of series whose coefficients are polynomials in the symbols.
-OPERATORS = Algebra(Operator, SYMBOLIC, commutative=False)
+
+class _Operators(Algebra):
+    """The ring `OPERATORS`, for series whose coefficients are polynomials in noncommuting symbols.
+
+    Examples
+    --------
+    >>> from taylor import exp, variables
+    >>> from taylor.ode.derivations import OPERATORS, operators
+    >>> h, (a, b) = variables("h", ring=OPERATORS), operators("A B")
+    >>> (exp(h * a) * exp(h * b) - exp(h * (a + b)))[2]
+    1/2*A*B - 1/2*B*A
+    """
+
+    def __repr__(self) -> str:
+        return "OPERATORS"
+
+
+OPERATORS = _Operators(Operator, SYMBOLIC, commutative=False)
 
 
 def operators(names: str) -> Any:

@@ -4,9 +4,8 @@ Ruth, IEEE Trans. Nucl. Sci. 30 (1983); Yoshida, Phys. Lett. A 150 (1990), whose
 of order 6; Blanes and Moan, J. Comput. Appl. Math. 142 (2002), whose S6 and S10 these are.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from itertools import pairwise
-from types import MappingProxyType
 
 from taylor.ode.splitting.scheme import Scheme
 
@@ -26,7 +25,37 @@ def _symmetric(a: list[float], b: list[float]) -> Scheme:
     return Scheme(_mirrored(a, 1), [*_mirrored(b, 2), 0])
 
 
-CATALOGUE: Mapping[str, Scheme] = MappingProxyType(
+class _Catalogue(Mapping[str, Scheme]):
+    """Published schemes by name, as a read-only mapping. A number in a name is the order.
+
+    Examples
+    --------
+    >>> from taylor.ode.splitting import CATALOGUE
+    >>> list(CATALOGUE)
+    ['lie_trotter', 'strang', 'ruth3', 'yoshida4', 'yoshida6', 'blanes_moan4', 'blanes_moan6']
+    >>> CATALOGUE["ruth3"]
+    Scheme(a=[7/24, 3/4, -1/24], b=[2/3, -2/3, 1])
+    """
+
+    def __init__(self, schemes: dict[str, Scheme]) -> None:
+        self._schemes = schemes
+
+    def __getitem__(self, name: str) -> Scheme:
+        if name not in self._schemes:
+            raise KeyError(f"there is no scheme {name!r}; choose from {', '.join(self)}")
+        return self._schemes[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._schemes)
+
+    def __len__(self) -> int:
+        return len(self._schemes)
+
+    def __repr__(self) -> str:
+        return f"<catalogue of {', '.join(self)}>"
+
+
+CATALOGUE: Mapping[str, Scheme] = _Catalogue(
     {
         "lie_trotter": Scheme([1], [1]),
         "strang": Scheme(["1/2", "1/2"], [1, 0]),
