@@ -99,7 +99,7 @@ def implicit(equations: Callable[..., Any], initial: Any) -> Any:
     labels = names if len(names) == len(starts) else [f"y{k}" for k in range(len(starts))]
     system = Equations(labels, residuals, starts)
     with suppress(NameError):  # equations that name a later series wait for their first use
-        system.residuals  # noqa: B018
+        system.residuals()
     solution = tuple(map(Series, system.unknowns))
     return solution if several else solution[0]
 

@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property, partial, reduce
+from functools import partial, reduce
 from itertools import count
 
 from taylor.definition import nodes
@@ -42,11 +42,12 @@ class Equations:
         self.initial = initial
         self.bodies: list[Definition] = []
         self._equations = equations
+        self._residuals: list[Definition] = []
 
-    @cached_property
     def residuals(self) -> list[Definition]:
-        """What must vanish."""
-        return self._equations(self.unknowns)
+        """What must vanish. The user's function runs until it has succeeded once."""
+        self._residuals = self._residuals or self._equations(self.unknowns)
+        return self._residuals
 
     def solve(self) -> None:
         """Solve the systems that this one uses, innermost first, and as one those that use each other."""
@@ -54,7 +55,7 @@ class Equations:
 
         def operands(node: Definition) -> Sequence[Definition]:
             if (system := _unsolved(node)) is not None:
-                return [*system.residuals, *system.unknowns]
+                return [*system.residuals(), *system.unknowns]
             if isinstance(node, Reference) and not node.operands:
                 require("references", next(opened), "this definition, which may be making new ones for ever,")
                 return [node.target]
@@ -63,7 +64,7 @@ class Equations:
         for group in components(self.unknowns, operands):
             systems = [system for system in dict.fromkeys(map(_unsolved, group)) if system is not None]
             if systems:
-                residuals = [residual for system in systems for residual in system.residuals]
+                residuals = [residual for system in systems for residual in system.residuals()]
                 unknowns = [unknown for system in systems for unknown in system.unknowns]
                 initial = [value for system in systems for value in system.initial]
                 bodies = dict(zip(unknowns, _solve_implicit(residuals, unknowns, initial), strict=True))

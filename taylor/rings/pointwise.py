@@ -12,6 +12,8 @@ from taylor.rings.enclosure import enclose
 from taylor.rings.exact import exactly
 from taylor.rings.precision import precision
 
+_HUGE = 2**64
+
 
 @dataclass(frozen=True, eq=False)
 class Pointwise:
@@ -46,10 +48,10 @@ class Pointwise:
 
     def enclose(self, *balls: Any) -> Any:
         """A ball around all values on the balls, or `DomainError` unless it is analytic on all of them."""
-        if isinstance(balls[0], acb):
-            analytic = not any(balls[0].contains(acb(point)) for point in self.singular)
+        if isinstance(balls[0], acb) or self.domain is None:
+            analytic = not any(acb(balls[0]).contains(acb(point)) for point in self.singular)
         else:
-            analytic = self.domain is None or self.domain(*balls)
+            analytic = self.domain(*balls)
         if analytic:
             value = self.ball(*balls)
             if isinstance(balls[0], arb) and isinstance(value, acb):
@@ -58,6 +60,8 @@ class Pointwise:
                 value = value.real
             if value.is_finite():
                 return value
+            if abs(balls[0]) > _HUGE:
+                raise DomainError(f"{self.name} cannot be computed at {_shown(balls[0])}, which is too large")
         raise self.not_analytic(balls)
 
     def rational_value(self, points: Sequence[Fraction]) -> Fraction | None:

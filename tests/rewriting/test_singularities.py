@@ -9,9 +9,11 @@ from taylor import (
     QQ,
     RR,
     DomainError,
+    balls,
     besselj,
     constant,
     cos,
+    define_function,
     exp,
     fix,
     gradient,
@@ -77,3 +79,17 @@ def test_a_polynomial_in_floats_takes_any_number_but_no_ball():
     assert (p(mpmath.mpc(1, 1)), p(F(1, 2)), list(p([F(1), 2]))) == (2 + 1j, 1.5, [2, 3])
     with pytest.raises(DomainError, match="ring=balls"):
         p(arb(1, 0.1))
+
+
+def test_a_declared_singular_point_holds_over_the_reals():
+    kink = define_function("kink", lambda z, y: 1, abs, singular=[0])
+    assert kink(2 + variables("x"))[:2] == [2, 1]
+    with pytest.raises(DomainError, match="kink is not analytic at 0"):
+        kink(variables("x"))[0]
+    with pytest.raises(DomainError, match="kink is not proved analytic"):
+        kink(variables("x", ring=balls(64), at=arb(0.5, 1)))[0]
+
+
+def test_overflow_is_not_called_a_singularity():
+    with pytest.raises(DomainError, match="too large"):
+        exp(1e70 + variables("x"))[0]
