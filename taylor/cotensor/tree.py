@@ -58,24 +58,55 @@ class Node:
 
     @cached_property
     def left(self) -> "Tree":
-        """The terms free of the variable, less the constant."""
+        """The terms free of the variable, less the constant.
+
+        Examples
+        --------
+        >>> from taylor import variables
+        >>> x, t = variables("x t")
+        >>> (1 + 2 * x + 3 * t).tree.left.right.value
+        2.0
+        """
         return _subtree(self._cotensor, self._path, self._axis - 1, True)
 
     @cached_property
     def value(self) -> Any:
-        """The constant term."""
+        """The constant term.
+
+        Examples
+        --------
+        >>> from taylor import variables
+        >>> (1 + 2 * variables("x")).tree.value
+        1.0
+        """
         ring = self._cotensor.space.ring
         return ring.export(ring.zero if self._is_left else self._cotensor.at(self._path))
 
     @cached_property
     def right(self) -> "Tree":
-        """The other terms, divided by the variable."""
+        """The other terms, divided by the variable.
+
+        Examples
+        --------
+        >>> from taylor import variables
+        >>> x, t = variables("x t")
+        >>> (1 + 2 * x + 3 * t).tree.right.value
+        3.0
+        """
         path = tuple(e + (axis == self._axis) for axis, e in enumerate(self._path))
         return _subtree(self._cotensor, path, self._axis, False)
 
     @property
     def is_forced(self) -> bool:
-        """Whether `value` is known without computing."""
+        """Whether `value` is known without computing.
+
+        Examples
+        --------
+        >>> from taylor import exp, variables
+        >>> node = exp(variables("x")).tree.right.right
+        >>> node.is_forced, node.value, node.is_forced
+        (False, 0.5, True)
+        """
         cotensor, path = self._cotensor, self._path
         if self._is_left or path in cotensor.values or not cotensor.support.holds(path):
             return True
