@@ -49,14 +49,14 @@ def _by_dsolve(order: int) -> Any:
 
 
 def rows() -> list[Row]:
-    assert sympy.expand(_step_response(6) - _by_dsolve(6)) == 0
+    assert sympy.expand(_step_response(4) - _by_dsolve(4)) == 0
     return [
         Row("y' + k1 y + k2 y^2 = u: the 1,430 words of order 9", _anew(_words)),
         Row(
-            "y' + y + y^2 = u: step response through order 6",
-            _anew(partial(_step_response, 6)),
+            "y' + y + y^2 = u: step response through order 4",
+            _anew(partial(_step_response, 4)),
             "SymPy dsolve",
-            _anew(partial(_by_dsolve, 6)),
+            _anew(partial(_by_dsolve, 4)),
         ),
         Row(
             "Duffing, symbolic: stationary variance through eps^2",

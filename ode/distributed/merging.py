@@ -47,7 +47,7 @@ def map_merge(
     run = partial(ordered_map, executor=executor, progress=progress)
     produce = partial(_produce, function, codec, partitions)
     if store is None:
-        if is_dask(executor):
+        if is_dask(executor) and tasks:
             return Table(_on_cluster(executor, produce, tasks, codec, partitions, label, progress), codec)
         # A plain executor has no way from one worker to another, so the packed sections pass through here.
         sections = run(produce, tasks, label=label)
@@ -102,16 +102,20 @@ def _on_cluster(
     outputs = [submit(client, partial(produce, task)) for task in tasks]
     # Each output reports its end through a number, so that progress costs no transfer.
     ends = [submit(client, len, output) for output in outputs]
-    merged, pieces = [], []
-    for index in range(partitions):
-        column = client.map(operator.itemgetter(index), outputs, pure=False) if outputs else []
-        merged.append(submit(client, partial(_merge, codec), column))
+    # Every piece is a task for the scheduler, so partitions travel in runs, two for each thread.
+    length = -(-partitions // max(4, 2 * sum(client.nthreads().values())))
+    merged: list[Any] = []
+    pieces: list[Any] = []
+    for first in range(0, partitions, length):
+        run = operator.itemgetter(slice(first, first + length))
+        column = client.map(run, outputs, pure=False)
+        merged.append(submit(client, partial(_merge_runs, codec), column))
         pieces += column
     # Unheld, an output leaves the workers' memory as soon as it is split, and a piece once it is merged.
     abandon([*outputs, *pieces])
     try:
         list(gather(ends, len(ends), label, progress))
-        return list(gather(merged, partitions, "merging", progress))
+        return [section for run in gather(merged, len(merged), "merging", progress) for section in run]
     finally:
         abandon(merged)
 
@@ -145,6 +149,10 @@ def _merge(codec: Codec, sources: Sequence[Section | Shard], position: int = 0) 
         if not codec.is_zero(value):
             texts[key] = canonical(codec.encode(value))
     return Section.pack(texts)
+
+
+def _merge_runs(codec: Codec, runs: Sequence[Sequence[Section]]) -> list[Section]:
+    return [_merge(codec, sections) for sections in zip(*runs, strict=True)]
 
 
 def _merged_partition(codec: Codec, outputs: Sequence[Shard], index: int) -> list[Section]:

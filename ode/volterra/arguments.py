@@ -29,7 +29,7 @@ def is_infinite(time: Any) -> bool:
 
 def intervals(times: Sequence[Any], rule: str) -> list[Any]:
     """The lengths between 0 and successive times, which `rule` says must not decrease."""
-    lengths = [later - earlier for earlier, later in pairwise([0, *map(expression, times)])]
+    lengths = [later - earlier for earlier, later in pairwise([sympy.S.Zero, *map(expression, times)])]
     if any(length.is_negative for length in lengths):
         raise DomainError(f"the times must satisfy {rule}, and {', '.join(map(str, times[::-1]))} do not")
     return lengths

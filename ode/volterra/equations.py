@@ -69,13 +69,13 @@ def forced_equation(linear: Any, nonlinear: Any, initial: Any) -> Equations:
         )
     n = len(lower)
     z = tuple(sympy.Dummy(f"z{j}") for j in range(n))
-    force = sum(c * zj for c, zj in zip(lower, z, strict=True)) + sum(
+    force: Any = sum(c * zj for c, zj in zip(lower, z, strict=True)) + sum(
         a * z[0] ** i for i, a in powers.items()
     )
     start = vector([0] * n if initial is None else initial, "initial, which is y(0), y'(0), ...,", n)
     model = Model(z, (*z[1:], -force / leading), (*[sympy.S.Zero] * (n - 1), 1 / leading), z[0], start)
     names = [sympy.Symbol("y" + "'" * j) for j in range(n + 1)]
-    left = leading * names[n] + force.xreplace(dict(zip(z, names, strict=False)))
+    left: Any = leading * names[n] + force.xreplace(dict(zip(z, names, strict=False)))
     return Equations(model, ((left, _U),), _started(start))
 
 

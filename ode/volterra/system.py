@@ -192,7 +192,8 @@ class ForcedSystem:
         """
         if is_infinite(t1) or is_infinite(t2):
             raise DomainError("infinite times leave the lag open; use stationary_autocorrelation(lag, ...)")
-        return self._correlation(*intervals([t1, t2], "t2 >= t1 >= 0"), sigma, order)
+        t, lag = intervals([t1, t2], "t2 >= t1 >= 0")
+        return self._correlation(t, lag, sigma, order)
 
     def stationary_autocorrelation(self, lag: Any, sigma: Any, *, order: int) -> Any:
         """The limit of `E[y(t) y(t + lag)]` as t grows, for `lag >= 0`. An unstable system is refused.

@@ -115,10 +115,10 @@ class _Shuffler:
         for pair in reachable([(i, j) for (i, _), (j, _) in roots], lambda p: (s[1] for s in self._steps(p))):
             a, b = (self._nodes[i] for i in pair)
             pole = self._sum(a.pole, b.pole)
-            done[pair] = total = {(pole,): a.constant * b.constant} if a.constant and b.constant else {}
+            done[pair] = {(pole,): a.constant * b.constant} if a.constant and b.constant else {}
             for letter, shorter, weight in self._steps(pair):
-                _add(total, done[shorter], weight, (letter, pole))
-        total = {}
+                _add(done[pair], done[shorter], weight, (letter, pole))
+        total: dict[_Flat, Any] = {}
         for (i, c), (j, d) in roots:
             _add(total, done[i, j], c * d, ())
         return {

@@ -3,9 +3,8 @@
 import os
 import signal
 import sys
+from functools import cache
 from pathlib import Path
-
-import sympy
 
 from taylor.ode.distributed.shards import Section, Shard
 
@@ -29,11 +28,13 @@ def failing(task):
     return [(task, 1)]
 
 
-def paper_sde(y0=0):
+def paper_sde():
+    import sympy
+
     from taylor.ode.stochastic import SDE
 
     a, b = sympy.symbols("a b")
-    return SDE(lambda y: a * (1 - y), lambda y: b * y**2, y0, calculus="stratonovich")
+    return SDE(lambda y: a * (1 - y), lambda y: b * y**2, 0, calculus="stratonovich")
 
 
 def picard(**options):
@@ -64,11 +65,18 @@ def trees(**options):
 
 
 def operator(**options):
+    import sympy
+
     from taylor.ode.derivations import expand
 
     x, y = sympy.symbols("x y")
     fields = {"A": [y, x**2], "B": [x * y, 1], "C": [1 + y**2, x]}
     return dict(expand(_operator(), fields, [x, y], **options).terms())
+
+
+@cache
+def serial(job):
+    return job()
 
 
 def watch(folder, victim=None):

@@ -67,7 +67,7 @@ def test_an_error_reaches_the_caller_and_leaves_the_cluster_usable(client):
 
 @pytest.mark.parametrize("job", [jobs.picard, jobs.monomials, jobs.conditions, jobs.trees, jobs.operator])
 def test_results_equal_the_serial_ones(client, job):
-    expected = job()
+    expected = jobs.serial(job)
     assert len(expected) > 10
     assert job(executor=client) == expected
 
@@ -86,7 +86,7 @@ def test_the_pieces_of_a_box(client):
 @pytest.mark.parametrize("job", [jobs.picard, jobs.conditions])
 def test_a_worker_killed_just_after_it_wrote_a_shard(client, tmp_path, job):
     client.run(jobs.watch, tmp_path, 0)
-    assert job(executor=client, store=tmp_path / "store") == job()
+    assert job(executor=client, store=tmp_path / "store") == jobs.serial(job)
     assert (tmp_path / "killed").exists()
     assert set(writes(tmp_path).values()) == {1}
 
@@ -94,7 +94,7 @@ def test_a_worker_killed_just_after_it_wrote_a_shard(client, tmp_path, job):
 @kills
 def test_a_worker_killed_with_no_store(client, tmp_path):
     client.run(jobs.watch, tmp_path, "packing")
-    assert jobs.operator(executor=client) == jobs.operator()
+    assert jobs.operator(executor=client) == jobs.serial(jobs.operator)
     assert (tmp_path / "killed").exists()
 
 
@@ -110,6 +110,6 @@ def test_the_caller_killed_and_restarted(client, tmp_path, job, on_cluster):
     assert len(finished) >= 3
     assert '"complete": false' in (store / "manifest.json").read_text()
     client.run(jobs.watch, tmp_path)
-    assert job(executor=client, store=store) == job()
+    assert job(executor=client, store=store) == jobs.serial(job)
     assert {writes(tmp_path)[name] for name in finished} == {1}
     assert len(writes(tmp_path)) > len(finished)

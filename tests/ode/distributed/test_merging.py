@@ -61,8 +61,9 @@ def test_ordered_map(executor):
 
 
 @pytest.mark.parametrize("job", [jobs.picard, jobs.conditions, jobs.operator])
-def test_the_three_computations(job, executor):
-    assert job(executor=executor) == job()
+def test_the_three_computations_on_threads(job):
+    with ThreadPoolExecutor(2) as threads:
+        assert job(executor=threads) == jobs.serial(job)
 
 
 def test_with_a_store_nothing_passes_through_the_caller(tmp_path):

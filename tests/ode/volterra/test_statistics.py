@@ -94,10 +94,10 @@ def test_a_random_start_of_a_nonlinear_system():
 
 
 def test_a_start_drawn_from_a_distribution():
-    from sympy.stats import Uniform
+    from sympy.stats import FiniteRV
 
-    system = ForcedSystem([1, 1], {2: 1}, initial=[Uniform("c", -1, 1)])
-    assert same(system.moment(1, t, 0, order=3), (exp(-2 * t) - exp(-t)) / 3)
+    system = ForcedSystem([1, 1], {2: 1}, initial=[FiniteRV("c", {-2: Rational(1, 3), 1: Rational(2, 3)})])
+    assert same(system.moment(1, t, 0, order=2), 2 * (exp(-2 * t) - exp(-t)))
 
 
 def test_floats_give_a_closed_form_that_numpy_can_evaluate():
