@@ -2,6 +2,8 @@
 
 import itertools
 import statistics
+import sys
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -12,7 +14,7 @@ import numpy as np
 
 from benchmarks.harness import Row
 from benchmarks.problems import FAMILIES, Problem, mp, number
-from taylor import CertificationError, DomainError
+from taylor import CertificationError, DomainError, UnderflowWarning
 from taylor.errors import Tube, certify
 from taylor.progress import progress
 
@@ -33,6 +35,7 @@ class Outcome:
     points: int = 0
     outside: tuple[str, ...] = ()
     ratio: float | None = None
+    prover: str = ""
 
 
 def run(seed: int) -> Outcome:
@@ -46,7 +49,8 @@ def run(seed: int) -> Outcome:
     order = rng.randint(0, _TOP_ORDER[len(problem.at)])
     label = (seed, family.__name__, method)
     try:
-        problem.series.truncate(1)
+        with warnings.catch_warnings(action="ignore", category=UnderflowWarning):
+            problem.series.truncate(1)
     except DomainError:
         return Outcome(*label, "undefined")
     try:
@@ -59,8 +63,9 @@ def run(seed: int) -> Outcome:
         return Outcome(*label, "refused")  # too few bits to tell that a function is analytic
     points = _points(rng, tube)
     outside, largest = compare(problem, tube, points)
-    ratio = float(tube.error / largest) if largest > 1000 * problem.accuracy else None
-    return Outcome(*label, "proved", bits is None, len(points), outside, ratio)
+    measurable = 1000 * problem.accuracy < largest < sys.float_info.max
+    ratio = float(tube.error / largest) if measurable else None
+    return Outcome(*label, "proved", bits is None, len(points), outside, ratio, tube.method)
 
 
 def _points(rng: Random, tube: Tube) -> list[tuple[float, ...]]:
@@ -119,13 +124,21 @@ def rows(cases: int = CASES) -> list[Row]:
     note = f"{cases:,} cases, {undefined} with no expansion; {points:,} points"
     table = [Row("points outside their tube", len(wrong), unit="points", target="0", note=note)]
     for method in ("auto", "majorant", "lagrange"):
-        chosen = [o for o in outcomes if o.method == method and o.status != "undefined"]
-        ratios = [o.ratio for o in chosen if o.ratio is not None and o.default_bits]
-        refused = sum(o.status == "refused" for o in chosen)
-        note = f"{len(ratios):,} tubes at the default precision"
-        table += [
-            Row(f"{method}: refused", refused, unit="cases", note=f"of {len(chosen):,}"),
-            Row(f"{method}: median bound / true error", statistics.median(ratios), unit="x", note=note),
-            Row(f"{method}: worst bound / true error", max(ratios), unit="x", note=note),
-        ]
+        asked = [o for o in outcomes if o.method == method and o.status != "undefined"]
+        refused = sum(o.status == "refused" for o in asked)
+        table.append(Row(f"{method}: refused", refused, unit="cases", note=f"of {len(asked):,}"))
+        table += _ratios(method, asked)
     return table
+
+
+def _ratios(method: str, outcomes: Sequence[Outcome]) -> list[Row]:
+    """Bound over largest sampled error, at the default precision. Past the range of floats it is `inf`."""
+    measured = sorted((o.ratio, o.seed, o.prover) for o in outcomes if o.ratio is not None and o.default_bits)
+    ratios = [ratio for ratio, *_ in measured]
+    worst, seed, prover = measured[-1]
+    label = "{}: {} bound / true error".format
+    return [
+        Row(label(method, "median"), statistics.median(ratios), unit="x", note=f"of {len(ratios):,} tubes"),
+        Row(label(method, "99th percentile of"), ratios[len(ratios) * 99 // 100], unit="x"),
+        Row(label(method, "worst"), worst, unit="x", note=f"seed {seed}, proved by the {prover} method"),
+    ]

@@ -24,7 +24,8 @@ _NORMAL = (2.0**-900, 2.0**900)  # radii that can be divided by in floats
 def covering(space: Space, radii: Sequence[Fraction]) -> tuple[Fraction, ...]:
     """The radii, widened by rounding errors at most, so that the floats `at - r` and `at + r` are inside.
 
-    Without it `bounds(1 + 0.1)` would lie outside the radius 0.1 about 1.
+    So are the short decimals that they print as. Otherwise `1 + 0.1` would lie outside the radius 0.1
+    about 1, and "0.3" outside the radius 0.3.
     """
     widened = []
     for point, r in zip(space.readable.points, radii, strict=True):
@@ -38,7 +39,8 @@ def covering(space: Space, radii: Sequence[Fraction]) -> tuple[Fraction, ...]:
             ) from None
         if max(abs(low), r) < _NORMAL[1]:
             floats = [x for s in (r, -r) for x in (float(low + s), float(low) + float(s))]
-            reach = max(r, *(abs(Fraction(x) - end) for x in floats for end in (low, high)))
+            decimals = [Fraction(f"{x:.15g}") for x in floats if float(f"{x:.15g}") == x]
+            reach = max(r, *(abs(Fraction(x) - end) for x in (*floats, *decimals) for end in (low, high)))
         widened.append(reach if reach <= r * _WIDENING else r)
     return tuple(widened)
 

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from flint import arb, arb_mat, arb_poly
 
-from taylor.errors.horner import UNIT, Floats
+from taylor.errors.horner import UNIT, Floats, floats_are_standard
 from taylor.monomials import Exponents, table
 
 _SAMPLES = (1.0, -1.0, 0.83, -0.71, 0.47)  # only to learn the polynomial's size
@@ -31,7 +31,7 @@ def maximum(terms: Mapping[Exponents, arb], tolerance: float, effort: int, absol
     """
     plain = sum((abs(c) if absolute or any(a) else c for a, c in terms.items()), arb(0)).upper()
     size = _sampled_size(terms) if any(map(any, terms)) else arb(0)
-    if size.is_zero():
+    if size.is_zero() or not floats_are_standard():
         return plain
     least = size * tolerance / (4 * len(terms))
     kept = {a: c.mid() for a, c in terms.items() if abs(c.mid()) > least and sum(a) <= _MOST_DEGREE}

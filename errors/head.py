@@ -21,8 +21,8 @@ from taylor.rings.multiprecision import Multiprecision
 from taylor.series import Series
 
 _NEGLIGIBLE = 16  # rounding may add one part in so many to the error
-_TOLERANCE, _EFFORT = 2.0**-7, 500_000  # of the search for the largest value of the terms above the order
-_MOST_TERMS = 10_000
+_TOLERANCE, _EFFORT = 2.0**-7, 5_000_000  # of the search for the largest value of the terms above the order
+_MOST_TERMS = 40_000
 _DOUBLE = 53
 _LEAST_BITS = 64
 

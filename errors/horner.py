@@ -1,5 +1,7 @@
 """Horner's scheme in several variables: on balls, and on arrays of floats with a proved radius."""
 
+import math
+import sys
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -16,6 +18,12 @@ Floats = NDArray[np.float64]
 UNIT = 2.0**-53  # the relative error of one rounding to nearest
 TINY = 2.0**-1060  # more than any eight underflows lose
 GROW = 1 + 16 * UNIT  # makes up for eight roundings in a sum of products of numbers that are not negative
+
+
+def floats_are_standard() -> bool:
+    """Whether floats round to nearest and underflow gradually: another library may have changed either."""
+    one, small, least = 1.0, math.ldexp(1, -60), sys.float_info.min
+    return one + small == one == one - small and least / 4 * 4 == least
 
 
 @dataclass(frozen=True, eq=False)

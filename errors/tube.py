@@ -12,6 +12,7 @@ from taylor.errors.box import Box
 from taylor.errors.budget import coefficients, remainder, scaled, working_bits
 from taylor.errors.envelope import Envelope
 from taylor.errors.extrema import maximum
+from taylor.errors.horner import floats_are_standard
 from taylor.errors.proof import Proof
 from taylor.errors.rounding import float_above, float_below, rational
 from taylor.exceptions import DomainError
@@ -153,7 +154,7 @@ class Tube:
         size = flat[0].size
         lower, upper, sharp = np.empty(size), np.empty(size), np.zeros(size, dtype=bool)
         with precision(self._bits), np.errstate(all="ignore"):
-            if size >= _FEW_POINTS and all(x.dtype == np.float64 for x in flat):
+            if size >= _FEW_POINTS and floats_are_standard() and all(x.dtype == np.float64 for x in flat):
                 for part in (slice(k, k + _CHUNK) for k in range(0, size, _CHUNK)):
                     offsets = self._box.scaled_floats([x[part] for x in flat])
                     lower[part], upper[part], sharp[part] = self._envelope.on(*offsets)

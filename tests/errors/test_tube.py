@@ -1,4 +1,6 @@
+import ctypes
 import math
+import platform
 import re
 from fractions import Fraction
 
@@ -12,7 +14,7 @@ from hypothesis import strategies as st
 import taylor
 from taylor import QQ, DomainError, balls, constant, cos, exp, pi, reals, sin, variables
 from taylor.errors import Interval, certify
-from taylor.errors.horner import Horner
+from taylor.errors.horner import Horner, floats_are_standard
 from taylor.errors.rounding import ball, ends, rational
 from taylor.rings.precision import precision
 
@@ -137,6 +139,12 @@ def test_the_rounded_ends_of_the_box_are_inside(at, radius):
         assert low <= mp.exp(number(end)) <= high
 
 
+def test_a_float_radius_covers_its_decimal_but_not_the_next_float():
+    tube = certify(exp(variables("x")), 0.3, order=5)
+    assert tube.enclose("0.3").contains(math.exp(0.3)) and tube.box == ((-0.3, 0.3),)
+    assert str(tube).endswith("for -0.3 <= x <= 0.3")
+
+
 def test_an_irrational_centre_and_irrational_points():
     tube = certify(sin(variables("x", at=pi)), 1, tol=1e-60)
     assert abs(number(tube.enclose(3 * pi / 4)) - mp.sqrt(0.5)) < 1e-60
@@ -213,3 +221,18 @@ def test_flints_precision_is_left_alone():
     with pytest.raises(DomainError):
         tube.enclose(2)
     assert flint.ctx.prec == before
+
+
+@pytest.mark.skipif((platform.system(), platform.machine()) != ("Linux", "x86_64"), reason="fenv constants")
+@pytest.mark.parametrize("mode", [0x400, 0x800, 0xC00])
+def test_floats_are_not_trusted_in_another_rounding_mode(mode):
+    tube = certify(exp(variables("x")), 1, tol=1e-30)
+    xs, libm = np.linspace(-1, 1, 21), ctypes.CDLL("libm.so.6")
+    assert floats_are_standard()
+    try:
+        libm.fesetround(mode)
+        standard, bounds, (least, most) = floats_are_standard(), tube.bounds(xs), tube.range()
+    finally:
+        libm.fesetround(0)
+    assert not standard and least <= 1 / mp.e and mp.e <= most
+    assert all(low <= mp.exp(point) <= high for point, low, high in zip(xs, *bounds, strict=True))
