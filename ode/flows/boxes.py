@@ -15,7 +15,7 @@ from taylor.ode.flows.layout import ERROR, HI
 
 _CHECKS = 8  # times at which the hull is judged
 _EXCESS = 0.015  # of its width: how far a piece may reach past the solutions that are known to exist
-_EFFORT = 200  # batches of steps, a few seconds, after which a proved hull is tightened no further
+_EFFORT = 100  # batches of steps, a few seconds, after which a proved hull is tightened no further
 _TASK = 8  # pieces that go to a worker together
 
 
@@ -33,11 +33,11 @@ class _Piece:
 def cover(
     problem: Problem, chains: tuple[Chain, ...], goal: float, executor: Any, tick: Callable[[float], None]
 ) -> tuple[Chain, ...]:
-    """Chains towards `goal` whose boxes cover those of `chains`. `tick` hears of each piece done."""
+    """Chains towards `goal` whose boxes cover those of `chains`. `tick` counts the pieces done."""
     settings = problem.settings
     pieces: list[_Piece] = []
-    doomed: Failure | None
-    waiting, spent, doomed = list(chains), 0, None
+    doom: Failure | None = None
+    waiting, spent = list(chains), 0
     while waiting:
         done = _run_all(problem, waiting, goal, executor, tick)
         pieces += done
@@ -47,23 +47,33 @@ def cover(
             failed.sort(key=lambda piece: -abs(goal - piece.chain.end))
             if not all(piece.chain.failure and piece.chain.failure.splittable for piece in failed):
                 break
-            doomed = doomed or _centre_failure(problem, failed[0].chain, goal)
-            # Where a solution itself ends, a few bisections only bring the proved part closer to that.
-            chosen = failed[:2] if doomed else failed
-            allowed = min(settings.max_pieces, len(chains) + 24) if doomed else settings.max_pieces
+            doom = doom or _hopeless(problem, failed[0].chain, goal, len(failed))
+            # Without hope, a few more bisections only lengthen the part that is proved.
+            chosen = failed[:2] if doom else failed
+            allowed = min(settings.max_pieces, len(chains) + 24) if doom else settings.max_pieces
             affordable = spent < settings.max_steps
         else:
             chosen, allowed = _loose(problem, pieces), settings.max_pieces
-            effort = _EFFORT * (4 if settings.multiprecision else problem.batch)
+            effort = _EFFORT * (8 if settings.multiprecision else problem.batch)
             affordable = spent < min(effort, settings.max_steps)
         chosen = chosen[: max(0, allowed - len(pieces))] if affordable else []
         waiting = [half for piece in chosen for half in bisect(problem, piece.chain)]
         replaced = set(map(id, chosen))
         pieces = [piece for piece in pieces if id(piece) not in replaced]
-    return tuple(
-        replace(piece.chain, failure=doomed) if doomed and piece.chain.failure else piece.chain
-        for piece in pieces
-    )
+    return tuple(replace(p.chain, failure=doom) if doom and p.chain.failure else p.chain for p in pieces)
+
+
+def _hopeless(problem: Problem, chain: Chain, goal: float, failures: int) -> Failure | None:
+    """What stops the centre of a failed piece, or else even the smallest pieces that the budget allows."""
+    point = tuple((middle, NOTHING) for middle, _ in chain.box)
+    failure = extend(problem, begin(problem, point), goal).failure
+    if failure is not None or failures < 8:
+        return failure
+    for _ in range((problem.settings.max_pieces // failures).bit_length() + 2):
+        chain = extend(problem, bisect(problem, chain)[0], goal)
+        if chain.failure is None:
+            break
+    return chain.failure
 
 
 def bisect(problem: Problem, chain: Chain) -> list[Chain]:
@@ -81,11 +91,8 @@ def _run_all(
     problem: Problem, chains: list[Chain], goal: float, executor: Any, tick: Callable[[float], None]
 ) -> list[_Piece]:
     if executor is None or len(chains) == 1:
-        pieces = []
-        for chain in chains:
-            pieces += _run(problem, goal, [chain])
-            tick(1)
-        return pieces
+        span = abs(goal - float(problem.start[0])) or 1.0
+        return _run(problem, goal, chains, lambda gain: tick(gain / span))
     size = min(_TASK, -(-len(chains) // _TASK))
     tasks = [chains[first : first + size] for first in range(0, len(chains), size)]
     results = ordered_map(partial(_run, problem, goal), tasks, executor=executor, progress=False)
@@ -93,10 +100,12 @@ def _run_all(
     return [piece for result in results for piece in result]
 
 
-def _run(problem: Problem, goal: float, chains: list[Chain]) -> list[_Piece]:
+def _run(
+    problem: Problem, goal: float, chains: list[Chain], tick: Callable[[float], None] | None = None
+) -> list[_Piece]:
     pieces = []
     for chain in chains:
-        chain = replace(chain, failure=None) if chain.end == goal else extend(problem, chain, goal)
+        chain = extend(problem, chain, goal, tick)
         profile = None
         if chain.failure is None:
             when = np.zeros((_CHECKS, 3))
@@ -106,11 +115,6 @@ def _run(problem: Problem, goal: float, chains: list[Chain]) -> list[_Piece]:
             profile = np.concatenate([*reach, sets[None, ..., ERROR]])
         pieces.append(_Piece(chain, profile))
     return pieces
-
-
-def _centre_failure(problem: Problem, chain: Chain, goal: float) -> Failure | None:
-    point = tuple((middle, NOTHING) for middle, _ in chain.box)
-    return extend(problem, begin(problem, point), goal).failure
 
 
 def _loose(problem: Problem, pieces: list[_Piece]) -> list[_Piece]:

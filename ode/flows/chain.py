@@ -9,7 +9,7 @@ from math import comb
 import numpy as np
 from flint import arb
 
-from taylor.errors.rounding import float_above
+from taylor.errors.rounding import float_above, float_below
 from taylor.exceptions import CertificationError, DomainError, LimitError
 from taylor.limits import require
 from taylor.ode.flows import layout
@@ -72,7 +72,6 @@ class Chain:
     times: np.ndarray
     sets: np.ndarray
     centres: tuple[Centre, ...] | None  # in multiprecision, the exact centres that `sets` only enclose
-    proposal: float = np.inf
     peak: float = 0.0
     failure: Failure | None = None
 
@@ -80,6 +79,12 @@ class Chain:
     def end(self) -> float:
         """The last time that is proved."""
         return float(self.times[-1, HI])
+
+
+def goal_for(problem: Problem, end: Exact) -> float:
+    """The first double that is not short of a time."""
+    split(end[0])  # refuses a time past the doubles
+    return float_above(end[0] + end[1]) if end[0] > problem.start[0] else float_below(end[0] - end[1])
 
 
 def begin(problem: Problem, box: tuple[Exact, ...]) -> Chain:
@@ -105,14 +110,20 @@ def begin(problem: Problem, box: tuple[Exact, ...]) -> Chain:
 def extend(problem: Problem, chain: Chain, goal: float, tick: Callable[[float], None] | None = None) -> Chain:
     """The chain continued to `goal`, or as far as there is a proof. `tick` hears each gain in time."""
     tape, settings = problem.tape, problem.settings
+    if len(chain.times) > 1 and min(chain.times[0, HI], chain.end) <= goal <= max(
+        chain.times[0, HI], chain.end
+    ):
+        return replace(chain, failure=None)
     machine, model = new_machine(tape, settings), problem.model()
-    machine.control[layout.PROPOSAL], machine.control[layout.PEAK] = chain.proposal, chain.peak
+    machine.control[layout.PEAK] = chain.peak
     times, sets = [chain.times], [chain.sets]
     centres = None if chain.centres is None else list(chain.centres)
     batch = problem.batch if centres is None else 1
     taken, status, failure = 0, layout.PAUSED, None
     next_check = settings.max_steps // 50
     while status == layout.PAUSED and failure is None:
+        slope_order, machine.control[layout.SLOPE_TOLERANCE] = settings.slope(len(chain.times) + taken)
+        machine = machine._replace(slope_order=slope_order)
         room = min(batch, settings.max_steps - taken) + 1
         new_times, new_sets = np.empty((room, 3)), np.empty((room, *chain.sets.shape[1:]))
         new_times[0], new_sets[0] = times[-1][-1], sets[-1][-1]
@@ -140,14 +151,12 @@ def extend(problem: Problem, chain: Chain, goal: float, tick: Callable[[float], 
                 failure = (
                     stiffness(machine, np.concatenate(times), np.concatenate(sets), goal, left) or failure
                 )
-    proposal, peak = machine.control[[layout.PROPOSAL, layout.PEAK]].tolist()
     chain = Chain(
         chain.box,
         np.concatenate(times),
         np.concatenate(sets),
         None if centres is None else tuple(centres),
-        proposal,
-        peak,
+        float(machine.control[layout.PEAK]),
         failure,
     )
     if status in (layout.DONE, layout.PAUSED):
@@ -188,12 +197,12 @@ def nodes_before(chain: Chain, times: np.ndarray) -> np.ndarray:
 
 
 def sets_at(problem: Problem, chain: Chain, when: np.ndarray, machine: Machine | None = None) -> np.ndarray:
-    """Sets, less their generators of error, that hold the solutions throughout each ball of time `when[i]`; NaN where unproved."""
+    """Sets that hold the solutions throughout each ball of time `when[i]`; NaN where unproved."""
     nodes = nodes_before(chain, when[:, HI])
     found = chain.sets[nodes]
     between = np.flatnonzero((when != chain.times[nodes]).any(axis=1) | (when[:, RAD] != 0))
     if len(between):
-        machine = machine or new_machine(problem.tape, problem.settings)
+        machine = machine or new_machine(problem.tape, problem.settings, len(chain.times))
         batch, model = problem.batch, problem.model()
         for part in (between[first : first + batch] for first in range(0, len(between), batch)):
             out = np.empty((len(part), *found.shape[1:]))
@@ -229,7 +238,7 @@ def look(problem: Problem, chain: Chain, when: np.ndarray, machine: Machine | No
 def enclose(problem: Problem, chain: Chain, time: Exact) -> list[arb]:
     """Balls around the solutions at one time, to the full precision."""
     when = np.array([split(*time)])
-    machine = new_machine(problem.tape, problem.settings)
+    machine = new_machine(problem.tape, problem.settings, len(chain.times))
     state = proved(look(problem, chain, when, machine), when)[0]
     with precision(problem.settings.bits):
         if chain.centres is None:
@@ -239,6 +248,8 @@ def enclose(problem: Problem, chain: Chain, time: Exact) -> list[arb]:
         centre: Centre | None = chain.centres[node]
         if time != start or time[1]:
             centre = _sharpen(problem, machine, start, time, chain.centres[node], chain.sets[node], state)
+        else:
+            state = chain.sets[node]
         if centre is None:
             raise _unproved(when[0, HI])
         return [

@@ -1,6 +1,7 @@
 """Finds every zero of an event along a flow, and proves that each is simple and none is missed (C1)."""
 
 import math
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -12,13 +13,13 @@ from taylor.errors.interval import Interval
 from taylor.errors.rounding import ends, float_above, float_below
 from taylor.exceptions import CertificationError, DomainError
 from taylor.ode.flows.boxes import bisect
-from taylor.ode.flows.chain import Chain, Problem, enclose, extend, look
+from taylor.ode.flows.chain import Chain, Problem, enclose, extend, goal_for, look
 from taylor.ode.flows.doubles import NOTHING, Exact, as_arb, outward, sum_above
 from taylor.ode.flows.expressions import Formulas
 from taylor.ode.flows.kernels.steps import observe
-from taylor.ode.flows.layout import HI, LO, RAD
+from taylor.ode.flows.layout import HI, LO, RAD, Machine
 from taylor.ode.flows.machine import new_machine, run
-from taylor.ode.flows.tape import Field, compile_field
+from taylor.ode.flows.tape import Field, Tape, compile_event
 from taylor.progress import progress as progress_bar
 from taylor.rings.enclosure import enclose as as_ball
 from taylor.rings.precision import precision
@@ -43,11 +44,11 @@ _AT_AN_END = "the event may be zero at this end of the span; extend the flow, or
 class _Watcher:
     """Evaluates an event along the chains of one flow."""
 
-    def __init__(self, field: Field, problem: Problem, event: Definition) -> None:
-        self.field, self.problem, self.event = field, problem, event
-        self.tape = compile_field(field, problem.settings.bits, event)
+    def __init__(self, problem: Problem, event: Field, steps: int) -> None:
+        self.problem, self.event = problem, event
+        self.tape = compile_event(event.time, event.states, event.rates[0], problem.settings.bits)
         self.machine = new_machine(self.tape, problem.settings)
-        self.stepper = new_machine(problem.tape, problem.settings)
+        self.stepper = new_machine(problem.tape, problem.settings, steps)
 
     def over(self, chain: Chain, first: np.ndarray, last: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Lower and upper bounds `[cell, value or rate]` on cells of time that each lie within one step."""
@@ -55,11 +56,20 @@ class _Watcher:
         when[:, HI] = first + (last - first) / 2
         when[:, RAD] = np.maximum(sum_above(last, -when[:, HI]), sum_above(when[:, HI], -first))
         states = look(self.problem, chain, when, self.stepper)
-        out = np.full((len(when), 2, 3), np.nan)
-        for part in (slice(i, i + 4096) for i in range(0, len(when), 4096)):
-            arrays = (self.tape.watched, when[part], states[part], out[part])
-            run(observe, self.tape, self.machine, *arrays, quiet=self.problem.quiet)
+        rates = np.zeros((*states.shape[:2], 3))
+        rates = self._observe(self.problem.tape, self.stepper, range(states.shape[1]), when, states, rates)[
+            :, :, 1
+        ]
+        out = self._observe(self.tape, self.machine, [self.tape.watched], when, states, rates.copy())[:, 0]
+        out[np.isnan(rates).any(axis=(1, 2))] = np.nan
         return outward(out[..., HI], out[..., LO], out[..., RAD])
+
+    def _observe(self, tape: Tape, machine: Machine, rows: Sequence[int], *arrays: np.ndarray) -> np.ndarray:
+        out = np.full((len(arrays[0]), len(rows), 2, 3), np.nan)
+        for first in range(0, len(out), 4096):
+            parts = [array[first : first + 4096] for array in (*arrays, out)]
+            run(observe, tape, machine, np.array(rows), *parts, quiet=self.problem.quiet)
+        return out
 
     def signs(self, chain: Chain, first: np.ndarray, last: np.ndarray) -> np.ndarray:
         """The signs of value and rate on each cell, zero where they are not proved."""
@@ -68,7 +78,7 @@ class _Watcher:
 
     def at(self, chain: Chain, time: Exact) -> Fraction | arb:
         """The event at one time, in exact arithmetic as far as its inputs are exact."""
-        field, problem = self.field, self.problem
+        field, problem = self.event, self.problem
         with precision(problem.settings.bits):
             if time == problem.start:
                 state = [as_arb(*entry) if entry[1] else entry[0] for entry in chain.box]
@@ -80,21 +90,16 @@ class _Watcher:
             constants: dict[Definition, Definition] = {node: Constant(value) for node, value in values}
             formulas = Formulas(constants.get)
             try:
-                return formulas.numbers[formulas.add(self.event)]
+                return formulas.numbers[formulas.add(field.rates[0])]
             except DomainError:
                 raise _Undecided(float(time[0]), _TANGENT) from None
 
 
 def find_crossings(
-    field: Field,
-    problem: Problem,
-    chains: tuple[Chain, ...],
-    end: Exact,
-    event: Definition,
-    progress: bool | None,
+    problem: Problem, chains: tuple[Chain, ...], end: Exact, event: Field, progress: bool | None
 ) -> list[Interval]:
     """The k-th interval holds the k-th zero of every solution."""
-    watcher = _Watcher(field, problem, event)
+    watcher = _Watcher(problem, event, max(len(chain.times) for chain in chains))
     found: list[list[tuple[Any, Any]]] = []
     waiting, spare = list(chains), _SPARE_PIECES if problem.uncertain and end != problem.start else 0
     with progress_bar(len(chains), "crossings", progress and None) as bar:
@@ -104,9 +109,8 @@ def find_crossings(
                 found.append(_zeros(watcher, chain, *sorted([problem.start, end])))
                 bar.update()
             except _Undecided as error:
-                halves = (
-                    [extend(problem, half, chain.end) for half in bisect(problem, chain)] if spare else []
-                )
+                halves = bisect(problem, chain) if spare else []
+                halves = [extend(problem, half, goal_for(problem, end)) for half in halves]
                 if not halves or any(half.failure for half in halves):
                     raise CertificationError(str(error)) from None
                 waiting, spare = waiting + halves, spare - 1
@@ -217,11 +221,12 @@ def _newton(watcher: _Watcher, chain: Chain, first: float, last: float) -> tuple
     low, high = Fraction(first), Fraction(last)
     if not (math.isfinite(upper - lower) and (lower > 0 or upper < 0)):
         return low, high
-    while True:
+    for _ in range(watcher.problem.settings.bits // 10):
         middle, width = (low + high) / 2, high - low
         value = watcher.at(chain, (middle, NOTHING))
         with precision(watcher.problem.settings.bits):
             least, most = ends(as_ball(value) / arb(lower).union(upper))
         low, high = max(low, middle - most), min(high, middle - least)
-        if not 2.0 ** -(watcher.problem.settings.bits + 64) * abs(middle) < high - low < width / 1024:
-            return low, high
+        if not 0 < high - low < width / 1024:
+            break
+    return low, high

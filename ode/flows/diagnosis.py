@@ -17,7 +17,9 @@ class Failure:
     splittable: bool = True
 
 
-_WIDE = "the enclosure has grown too wide to go on; use more bits, or narrower initial values"
+_WITH_SINGULAR_SLOPES = ("asin", "acos", "acosh", "atanh", "log1p", "lambertw")
+_ENTIRE = ("exp", "expm1", "sin", "cos", "sinh", "cosh", "tanh", "atan", "asinh", "erf")
+_WIDE = "the enclosure has grown too wide; raise bits, or for a box raise max_pieces or narrow it"
 _BLOW_UP = "the solution appears to blow up, or to outgrow the doubles; stop earlier, or change variables"
 _DOMAIN = "the solution reaches the edge of the domain of {}, where the field is not analytic; stop earlier"
 
@@ -38,7 +40,7 @@ def diagnose(tape: Tape, machine: Machine, status: int, times: np.ndarray, sets:
         if errors < 1e-3 * sizes.max():
             return Failure(_DOMAIN.format(_name(tape, row)))
     elapsed = np.abs(times[:, HI] - times[0, HI])
-    if sizes[-1] > 1e4 * sizes[elapsed <= 0.9 * elapsed[-1]].max() and errors < 0.1 * sizes[-1]:
+    if sizes[-1] > 1e4 * sizes[elapsed <= 0.9 * elapsed[-1]].max():
         return Failure(_BLOW_UP)
     if status == layout.WIDE or errors > 1e-3 * sizes.max():
         return Failure(_WIDE)
@@ -50,20 +52,14 @@ def diagnose(tape: Tape, machine: Machine, status: int, times: np.ndarray, sets:
 
 
 def _name(tape: Tape, row: int) -> str:
-    """A function that takes the same argument as this row, rather than the division in its slope."""
-    code = tape.code
-    arguments = {
-        r: code.terms[first, layout.LEFT] for r, _, first, _, _ in code.head.tolist() if r in tape.functions
-    }
-    names = [tape.functions[r].name for r, argument in arguments.items() if argument == arguments[row]]
-    bounded = ("atan2", "asin", "acos", "acosh", "atanh", "log1p")
-    others = [function.name for function in tape.functions.values() if function.name in bounded]
-    singular = [name for name in names if name in ("log", "sqrt", "power")]
-    if tape.functions[row].name != "division":
-        return (
-            others if tape.functions[row].name in ("power", "sqrt") and others else [tape.functions[row].name]
-        )[0]
-    return [*others, *singular, "division"][0]
+    """The function that the user wrote, as far as the tape tells: slopes hold divisions and roots too."""
+    code, names = tape.code, {r: output.value.name for r, output in tape.functions.items()}
+    if names[row] not in ("division", "sqrt"):
+        return names[row]
+    arguments = {r: code.terms[first, layout.LEFT] for r, _, first, _, _ in code.head.tolist() if r in names}
+    suspects = [name for name in names.values() if name in _WITH_SINGULAR_SLOPES]
+    suspects += [names[r] for r in names if arguments[r] == arguments[row] and names[r] not in _ENTIRE]
+    return next((name for name in suspects if name != "division"), "division")
 
 
 def _nearest_singularity(tape: Tape, machine: Machine, times: np.ndarray, sets: np.ndarray) -> int | None:
@@ -98,9 +94,9 @@ def stiffness(
     size = np.abs(sets[:, :, HI]).max() + sets[0, :, HULL].max()
     if decay > 0.2 and motion <= 1e-3 * size and abs(goal - times[-1, HI]) > 1.5 * left * step:
         return Failure(
-            f"the equation is stiff: a mode that decays at rate {decay / step:.2g} holds the step at {step:.2g}, "
-            f"so about {abs(goal - times[-1, HI]) / step:.2g} more steps are needed; raise max_steps, or "
-            "eliminate the fast variable",
+            f"the equation is stiff: a mode that decays at rate {decay / step:.2g} holds the step at "
+            f"{step:.2g}, so about {abs(goal - times[-1, HI]) / step:.2g} more steps are needed; raise "
+            "max_steps, or eliminate the fast variable",
             splittable=False,
         )
     return None

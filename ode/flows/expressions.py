@@ -28,7 +28,7 @@ T = TypeVar("T")
 # What a formula depends on. With none of these it is a number.
 UNCERTAIN, MOVING, VARIED = 1, 2, 4
 
-_FORMULAS = (Constant, Sum, Product, Quotient, Scale, Call, Scalar, Euler)
+_FORMULAS = (Constant, Sum, Product, Quotient, Scale, Call)
 
 
 class _Unreadable(dict[Any, Any]):
@@ -79,8 +79,8 @@ def parts(node: Definition) -> tuple[Definition, ...]:
     if isinstance(node, Reference):
         return (node.target,)
     raise DomainError(
-        f"a flow cannot read a {type(node).__name__} node: a right-hand side may combine t, y and numbers "
-        "by arithmetic and the library's functions, but not other series, derivatives or integrals"
+        "a flow is given by formulas: t, y and numbers combined by arithmetic and the library's functions, "
+        f"without other series, derivatives or integrals; this one holds a node of type {type(node).__name__}"
     )
 
 
@@ -99,10 +99,10 @@ class Formulas:
         self.numbers: dict[Definition, Fraction | arb] = {}
         self.vanishing: set[Definition] = set()  # their constant term is zero by construction
 
-    def add(self, root: Definition) -> Definition:
-        """The representative of a formula."""
+    def add(self, root: Definition, unfolded: bool = False) -> Definition:
+        """The representative of a formula. Only an unfolded function may hold `Scalar` and `Euler` nodes."""
         same = self._same
-        for node in post_order(root, self._parts, same):
+        for node in post_order(root, self._unfolded_parts if unfolded else self._parts, same):
             if (other := self._replace(node)) is not None:
                 same[node] = same[other]
             elif isinstance(node, Reference):
@@ -118,6 +118,9 @@ class Formulas:
         if (other := self._replace(node)) is not None:
             return (other,)
         return () if isinstance(node, Input) else parts(node)
+
+    def _unfolded_parts(self, node: Definition) -> tuple[Definition, ...]:
+        return node.operands if isinstance(node, Scalar | Euler) else self._parts(node)
 
     def _describe(self, node: Definition, operands: tuple[Definition, ...]) -> None:
         traits = node.traits if isinstance(node, Input) else 0
@@ -191,7 +194,7 @@ def differentiate(
     known: dict[Definition, Definition | None],
     operands: Callable[[Definition], tuple[Definition, ...]] = parts,
 ) -> Definition | None:
-    """The derivative by the chain rule, None standing for zero. `known` holds those of the leaves, and grows."""
+    """The derivative by the chain rule, or None for zero. `known` holds those of the leaves, and grows."""
     for node in post_order(root, operands, known):
         arguments = operands(node)
         rates = [known[argument] for argument in arguments]

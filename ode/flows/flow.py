@@ -9,18 +9,17 @@ import numpy as np
 from flint import arb
 
 from taylor.errors.interval import Interval
-from taylor.errors.rounding import float_above, float_below
 from taylor.exceptions import CertificationError, DomainError
 from taylor.ode.distributed.workers import check_executor
 from taylor.ode.flows import plots
 from taylor.ode.flows.boxes import cover
-from taylor.ode.flows.chain import Chain, Problem, begin, enclose, extend, look, proved
+from taylor.ode.flows.chain import Chain, Problem, begin, enclose, extend, goal_for, look, proved
 from taylor.ode.flows.crossings import find_crossings
 from taylor.ode.flows.doubles import NOTHING, Exact, hull, split
 from taylor.ode.flows.layout import HI
 from taylor.ode.flows.settings import Options, choose, count
 from taylor.ode.flows.tape import Field, compile_field
-from taylor.ode.flows.tracing import exact_value, trace_event
+from taylor.ode.flows.tracing import Signature, exact_value
 from taylor.progress import progress as progress_bar
 from taylor.rings.precision import precision
 
@@ -38,7 +37,7 @@ class Flow:
     <Flow of 1 state on [0, 1]: ... steps, final width ...>
     """
 
-    _field: Field
+    _signature: Signature
     _problem: Problem
     _chains: tuple[Chain, ...]
     _end: Exact
@@ -86,7 +85,7 @@ class Flow:
         """
         times = np.asarray(t, dtype=None if isinstance(t, np.ndarray | float) else object)
         when = self._time_balls(times.ravel())
-        shown = self._field.shown
+        shown = self._signature.shown
         lower, upper = np.full((len(when), shown), np.inf), np.full((len(when), shown), -np.inf)
         for low, high in self._piece_bounds(when):
             lower, upper = np.minimum(lower, low), np.maximum(upper, high)
@@ -102,7 +101,7 @@ class Flow:
         '2.71828182845904523536028747135'
         """
         time = self._time(t)
-        pieces = [enclose(self._problem, chain, time)[: self._field.shown] for chain in self._chains]
+        pieces = [enclose(self._problem, chain, time)[: self._signature.shown] for chain in self._chains]
         with precision(self._problem.settings.bits):
             return [_union(balls) for balls in zip(*pieces, strict=True)]
 
@@ -155,8 +154,8 @@ class Flow:
         >>> [round(time.lower, 12) for time in flow.crossings(lambda t, y: y[0])]
         [1.570796326795, 4.712388980385]
         """
-        definition = trace_event(event, self._field)
-        return find_crossings(self._field, self._problem, self._chains, self._end, definition, self._progress)
+        definition = self._signature.trace_event(event)
+        return find_crossings(self._problem, self._chains, self._end, definition, self._progress)
 
     def plot(self, ax: Any = None) -> Any:
         """Draw the tube of each state against time, and return the `Axes`.
@@ -179,7 +178,7 @@ class Flow:
         >>> solve(lambda t, y: [y[1], -y[0]], (0, 6), [1, 0]).plot_phase(0, 1).get_ylabel()
         'y[1]'
         """
-        shown = self._field.shown
+        shown = self._signature.shown
         if not (-shown <= i < shown and -shown <= j < shown):
             raise IndexError(f"the states are numbered 0 to {shown - 1}; got {i} and {j}")
         plane = [i % shown, j % shown]
@@ -194,7 +193,7 @@ class Flow:
     def _piece_bounds(self, when: np.ndarray) -> Any:
         with progress_bar(len(self._chains), "pieces", self._progress and None) as bar:
             for chain in self._chains:
-                yield hull(proved(look(self._problem, chain, when), when)[:, : self._field.shown])
+                yield hull(proved(look(self._problem, chain, when), when)[:, : self._signature.shown])
                 bar.update()
 
     def _time(self, t: Any) -> Exact:
@@ -221,16 +220,13 @@ class Flow:
 
     def _towards(self, end: Exact, executor: Any) -> "Flow":
         problem, chains = self._problem, self._chains
-        forward = end[0] > problem.start[0]
-        goal = float_above(end[0] + end[1]) if forward else float_below(end[0] - end[1])
-        split(end[0])  # refuses a time past the doubles
+        goal = goal_for(problem, end)
         if problem.uncertain:
             with progress_bar(None, "pieces", self._progress) as bar:
                 chains = cover(problem, chains, goal, executor, bar.update)
         else:
             with progress_bar(abs(goal - chains[0].end), "time", self._progress) as bar:
-                done = chains[0].end == goal and len(chains[0].times) > 1
-                chains = chains if done else (extend(problem, chains[0], goal, bar.update),)
+                chains = (extend(problem, chains[0], goal, bar.update),)
         first = max(chains, key=lambda chain: (chain.failure is not None, abs(goal - chain.end)))
         if first.failure is None:
             return replace(self, _chains=chains, _end=end)
@@ -249,6 +245,7 @@ def _union(balls: tuple[arb, ...]) -> arb:
 
 def start_flow(
     field: Field,
+    signature: Signature,
     start: Exact,
     end: Exact,
     box: tuple[Exact, ...],
@@ -256,11 +253,9 @@ def start_flow(
     options: Options,
 ) -> Flow:
     """The flow of a field from a box, whose entries listed in `uncertain` may be split."""
-    sizes = [abs(middle) + radius for middle, radius in box]
-    settings = choose(options, [float(box[i][1] / max(sizes)) for i in uncertain])
-    tape = compile_field(field, settings.bits, modelled=settings.degree > 1)
-    if tape.code.steady:
-        settings = replace(settings, degree=1)
+    spreads = [float(box[i][1] / max(abs(middle) + radius for middle, radius in box)) for i in uncertain]
+    tape = compile_field(field, options.working_bits, modelled=options.degree(spreads) > 1)
+    settings = choose(options, spreads, tape.code.steady)
     problem = Problem(tape, settings, start, uncertain, quiet=options.progress is False)
-    flow = Flow(field, problem, (begin(problem, box),), start, options.progress)
+    flow = Flow(signature, problem, (begin(problem, box),), start, options.progress)
     return flow if end[0] == start[0] else flow._towards(end, options.executor)

@@ -1,10 +1,14 @@
 """Which of the library's functions have a compiled enclosure. Arb encloses all others."""
 
+from dataclasses import dataclass
 from fractions import Fraction
+from typing import Any
 
+from taylor.definition.nodes import Call, Constant, Function
 from taylor.functions.equations import BY_NAME
 from taylor.ode.flows import layout
 from taylor.rings.pointwise import RECIPROCAL, Pointwise
+from taylor.series import Series
 
 # By identity, since a user's own function may have any name.
 _KINDS: dict[Pointwise, int] = {
@@ -22,3 +26,25 @@ def compiled_kind(function: Pointwise) -> tuple[int, tuple[Fraction, ...]]:
     if exponent.denominator > 1:
         return layout.POWER, (exponent,)
     return layout.ODD_POWER if exponent.numerator % 2 else layout.EVEN_POWER, (exponent,)
+
+
+@dataclass(frozen=True)
+class Output:
+    """One output of a function, or else the reciprocal. Unlike a `Pointwise` it can go to another process."""
+
+    function: Function | None = None
+    index: int = 0
+
+    @property
+    def value(self) -> Pointwise:
+        """The function on numbers."""
+        return RECIPROCAL if self.function is None else self.function.values[self.index]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        if self.function is None:
+            return Output, ()
+        return _called_by, (Series(Call(self.function, self.index, (Constant(Fraction(1)),))),)
+
+
+def _called_by(series: Any) -> Output:
+    return Output(series.definition.function, series.definition.index)

@@ -7,7 +7,7 @@ import numpy as np
 # An instruction: its row, its kind, its range of terms, and whether the row is read before it is written.
 TARGET, KIND, FIRST, STOP, FEEDBACK = range(5)
 
-# With u the sum of its terms, coefficient k of a row is u_k, k u_k, u_k / k, u_k (k > 0) or scale u_(k-1) / k.
+# With u the sum of its terms, a row's coefficient k is u_k, k u_k, u_k / k, u_k (k > 0), scale u_(k-1) / k.
 PLAIN, THETA, THETA_INVERSE, DROP, INTEGRAL = range(5)
 
 # The other kinds apply a function to the constant terms of the left rows of their terms. Arb does FOREIGN.

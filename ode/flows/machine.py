@@ -25,8 +25,8 @@ def _reciprocals(count: int) -> np.ndarray:
     return np.array([(0.0, 0.0, 0.0)] + [split(Fraction(1, k)) for k in range(1, count)])
 
 
-def new_machine(tape: Tape, settings: Settings) -> Machine:
-    """Fresh working memory, with the constants loaded."""
+def new_machine(tape: Tape, settings: Settings, steps: int = 0) -> Machine:
+    """Fresh working memory, with the constants loaded, for a chain of so many steps."""
     code, balls = tape.code, tape.constant_balls
     rows, depth = code.varying + len(balls), settings.order + 2
     sides = 3 if settings.degree > 1 else 2
@@ -36,6 +36,7 @@ def new_machine(tape: Tape, settings: Settings) -> Machine:
     jets[:, code.varying :, 0, :ERR] = balls
     jets[:, code.varying :, 0, ERR] = errors
     tails[:, code.varying :, NORM] = sum_above(np.abs(balls[:, HI]), errors)
+    slope_order, slope_tolerance = settings.slope(steps)
     return Machine(
         jets=jets,
         tails=tails,
@@ -44,10 +45,10 @@ def new_machine(tape: Tape, settings: Settings) -> Machine:
         jacobian=np.zeros((2, code.n, code.n)),
         local=np.zeros(code.n),
         scratch=np.zeros((4, code.n + 2, code.n)),
-        control=np.array([settings.tolerance, settings.slope_tolerance, np.inf, 0.0, 1.0, -1.0]),
+        control=np.array([settings.tolerance, slope_tolerance, np.inf, 0.0, 1.0, -1.0]),
         report=np.zeros(3, dtype=np.int64),
         order=settings.order,
-        slope_order=settings.slope_order,
+        slope_order=slope_order,
         precise=settings.precise,
         losses=np.zeros(settings.reserve * code.n),
     )
@@ -90,7 +91,9 @@ def _answer(tape: Tape, machine: Machine) -> None:
     arguments = machine.jets[side, tape.code.terms[first:stop, layout.LEFT], 0, :ERR]
     try:
         with precision(128):
-            value = split(*exact(tape.functions[row].enclose(*[join(*ball) for ball in arguments.tolist()])))
+            value = split(
+                *exact(tape.functions[row].value.enclose(*[join(*ball) for ball in arguments.tolist()]))
+            )
     except DomainError:
         value = (np.nan, np.nan, np.nan)
     machine.jets[side, row, 0, :ERR] = value

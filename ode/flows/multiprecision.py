@@ -43,7 +43,7 @@ def centre_jets(tape: Tape, time: arb, centre: list[arb], order: int) -> list[li
         if kind == layout.PLAIN:
             jets[row][0] = total(first, stop, 0)
         else:
-            function = tape.functions[row]
+            function = tape.functions[row].value
             stop -= kind in (
                 layout.POWER,
                 layout.EVEN_POWER,

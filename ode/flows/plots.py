@@ -22,7 +22,7 @@ def draw_tubes(ax: Any, times: np.ndarray, lower: np.ndarray, upper: np.ndarray)
 
 
 def draw_phase(ax: Any, plane: list[int], boxes: np.ndarray) -> Any:
-    """The rectangles `boxes[piece, lower or upper, time, axis]`, and a line through the middle of them all."""
+    """The rectangles `boxes[piece, lower or upper, time, axis]`, and a line through their middle."""
     from matplotlib.collections import PolyCollection
     from matplotlib.colors import to_rgb
 

@@ -24,13 +24,12 @@ from taylor.definition.nodes import (
 from taylor.definition.space import Space, join
 from taylor.exceptions import DomainError
 from taylor.linking import prepare
-from taylor.ode.distributed.workers import check_executor
 from taylor.ode.flows.doubles import exact
 from taylor.ode.flows.expressions import MOVING, Formulas, Input, differentiate, number, parts, post_order
 from taylor.ode.flows.flow import Flow, start_flow
-from taylor.ode.flows.settings import Options, working_bits
+from taylor.ode.flows.settings import Options
 from taylor.ode.flows.tape import Field
-from taylor.ode.flows.tracing import MOST_STATES, exact_value
+from taylor.ode.flows.tracing import MOST_STATES, Signature, exact_value
 from taylor.rings.precision import precision
 from taylor.series import Series
 
@@ -70,7 +69,6 @@ def prolong(f: Series | Sequence[Series], to: Any, **options: Any) -> Flow:
             f"prolong has no option {min(unknown)!r}; it takes {', '.join(Options.__dataclass_fields__)}"
         )
     chosen = Options(**options)
-    check_executor(chosen.executor)
     named = list(f) if isinstance(f, list | tuple) else [f]
     if not named or not all(isinstance(series, Series) for series in named):
         raise TypeError(f"{_FORM}, not {f!r}")
@@ -82,13 +80,13 @@ def prolong(f: Series | Sequence[Series], to: Any, **options: Any) -> Flow:
         raise DomainError(f"{_FORM}; this has the variables {', '.join(space.names) or '(none)'}")
     origin = Constant(space.at[0]) if isinstance(space.at[0], Fraction) else space.at[0]
     system = _System(roots, origin)
-    with precision(working_bits(chosen.bits, chosen.tol)):
+    with precision(chosen.working_bits):
         start, end = exact(number(origin)), exact_value(to, "a time")
         at_origin = Formulas(
             lambda node: _ZERO if isinstance(node, Integral | Offset) else system.rewrite(node)
         )
         box = tuple(exact(at_origin.numbers[at_origin.add(node)]) for node in system.nodes)
-    return start_flow(system.field, start, end, box, (), chosen)
+    return start_flow(system.field, Signature(len(box), len(box)), start, end, box, (), chosen)
 
 
 class _System:
@@ -134,7 +132,7 @@ class _System:
             raise DomainError(
                 f"{_FORM}; this one holds no integral, so evaluate it or pass its equation to solve"
             )
-        self.field = Field(time, tuple(states), tuple(rates), len(states), replacements)
+        self.field = Field(time, tuple(states), tuple(rates), replacements)
 
     def rewrite(self, node: Definition) -> Definition | None:
         """A formula for a lift or a derivative."""

@@ -21,7 +21,8 @@ def _is_standard(one: float = 1.0, small: float = 2.0**-60, least: float = sys.f
 
 
 @cache
-def _c_library() -> Any:
+def c_library() -> Any:
+    """The library with `fegetround` and `fesetround`."""
     return ctypes.CDLL("ucrtbase" if sys.platform == "win32" else ctypes.util.find_library("m"))
 
 
@@ -32,7 +33,7 @@ def to_nearest(function: Callable[P, T]) -> Callable[P, T]:
     def guarded(*args: P.args, **options: P.kwargs) -> T:
         if _is_standard():
             return function(*args, **options)
-        library = _c_library()
+        library = c_library()
         mode = library.fegetround()
         try:
             library.fesetround(_TO_NEAREST)

@@ -6,6 +6,7 @@ from operator import index
 from typing import Any
 
 from taylor.exceptions import LimitError
+from taylor.ode.distributed.workers import check_executor
 from taylor.ode.flows.polynomials import affordable_degree
 from taylor.rings.precision import checked_bits
 
@@ -18,7 +19,7 @@ _DOUBLE_DOUBLE = 2.0**-100  # the least tolerance that the kernels' own arithmet
 
 @dataclass(frozen=True)
 class Options:
-    """The options of `solve`, as the user gave them."""
+    """The options of `solve`. Making one checks them."""
 
     order: Any = None
     tol: Any = None
@@ -28,30 +29,67 @@ class Options:
     max_steps: Any = MAX_STEPS
     max_pieces: Any = MAX_PIECES
 
+    def __post_init__(self) -> None:
+        check_executor(self.executor)
+        object.__setattr__(self, "bits", checked_bits(self.bits))
+        for name in ("max_steps", "max_pieces", *(() if self.order is None else ("order",))):
+            object.__setattr__(self, name, count(name, getattr(self, name)))
+        if self.order is not None and self.order > MOST_ORDER:
+            raise LimitError(f"a flow's order is at most {MOST_ORDER:,}, not {self.order:,}; use the default")
+        if self.tol is not None:
+            if not hasattr(self.tol, "__float__"):
+                raise TypeError(f"tol must be a number such as 1e-12, not {self.tol!r}")
+            if not 0 < self.tol < 1:
+                raise ValueError(f"tol is the relative error of one step, between 0 and 1, not {self.tol}")
+        if self.bits > MOST_BITS or (self.tol is not None and self.tol < 1e-245):
+            raise LimitError(f"a flow works to at most bits={MOST_BITS} and tol=1e-245; ask for less")
+
+    @property
+    def working_bits(self) -> int:
+        """The precision for constants, initial values and Arb's part of a step."""
+        return max(self.bits, 96, 0 if self.tol is None else -math.frexp(float(self.tol))[1]) + 32
+
+    def degree(self, spreads: list[float]) -> int:
+        """The degree in uncertain inputs of these relative radii. Taylor models work in plain doubles."""
+        if max(spreads, default=0.0) <= 1e-7 or self.bits > 53 or (self.tol or 1) < _DOUBLE_DOUBLE:
+            return 1
+        return min(affordable_degree(len(spreads)), self.order or MOST_ORDER)
+
 
 @dataclass(frozen=True)
 class Settings:
-    """How to step. `slope_` is for the derivative of a step, which only multiplies errors."""
+    """How to step."""
 
     order: int
     tolerance: float
-    slope_order: int
-    slope_tolerance: float
     precise: int
+    least_slope_digits: float
     degree: int  # of the polynomial in the uncertain inputs; above 1 it is a Taylor model
     reserve: int  # generators of error that each state may keep unwrapped (F4)
     bits: int
-    multiprecision: bool
     max_steps: int
     max_pieces: int
+
+    @property
+    def multiprecision(self) -> bool:
+        """Whether Arb computes the centres."""
+        return self.tolerance < _DOUBLE_DOUBLE
+
+    def slope(self, steps: int) -> tuple[int, float]:
+        """The order and tolerance for the derivative of a step, in a chain of so many.
+
+        It only multiplies errors, but under shear a relative error e in it grows as exp(steps sqrt(e)).
+        """
+        digits = -math.log10(self.tolerance)
+        wanted = min(digits, 13.0, max(self.least_slope_digits, 6 + 3.5 * math.log10(1 + steps / 100)))
+        order = self.order if self.least_slope_digits > 12 else math.ceil(self.order * wanted / digits) + 3
+        return min(self.order, order), 10.0**-wanted
 
 
 def count(name: str, value: Any) -> int:
     """An option that must be a positive integer."""
     try:
-        if isinstance(value, float) and value.is_integer():
-            value = int(value)
-        value = index(value)
+        value = int(value) if isinstance(value, float) and value.is_integer() else index(value)
     except TypeError:
         raise TypeError(f"{name} must be an integer, not {value!r}") from None
     if value < 1:
@@ -59,50 +97,31 @@ def count(name: str, value: Any) -> int:
     return value
 
 
-def working_bits(bits: Any, tol: Any) -> int:
-    """The precision for constants and initial values, once `bits` and `tol` are found valid."""
-    bits = checked_bits(bits)
-    if tol is not None:
-        if isinstance(tol, str | bytes) or not hasattr(tol, "__float__"):
-            raise TypeError(f"tol must be a number such as 1e-12, not {tol!r}")
-        if not 0 < tol < 1:
-            raise ValueError(f"tol is the relative error of one step, between 0 and 1, not {tol}")
-        bits = max(bits, -math.frexp(max(float(tol), 1e-300))[1] - 13)
-    if bits > MOST_BITS:
-        raise LimitError(f"a flow works to at most {MOST_BITS} bits (tol=1e-244), and this asks for {bits}")
-    return max(bits, 96) + 32
-
-
-def choose(options: Options, spreads: list[float]) -> Settings:
-    """The settings for a problem whose uncertain inputs have these relative radii."""
-    tol, bits = options.tol, options.bits
-    order = None if options.order is None else count("order", options.order)
-    if order is not None and order > MOST_ORDER:
-        raise LimitError(f"a flow's order is at most {MOST_ORDER:,}, not {order:,}; leave it to the default")
-    if tol is not None:
-        tolerance = float(tol)
+def choose(options: Options, spreads: list[float], steady: bool) -> Settings:
+    """The settings for uncertain inputs of these relative radii, and a field that may be linear."""
+    order = options.order
+    if options.tol is not None:
+        tolerance = float(options.tol)
     else:
-        tolerance = min(2.0 ** -(bits + 13), 1e-6)
-        if bits <= 53:
+        tolerance = min(2.0 ** -(options.bits + 13), 1e-6)
+        if options.bits <= 53 and not steady:
             tolerance = max(tolerance, 1e-8 * min(spreads, default=0.0))
         if order is not None:
             tolerance = max(tolerance, 0.02 ** (order + 1))
     digits = -math.log10(tolerance)
-    # Ball arithmetic overestimates a wide set more with every order, so wide sets take short steps.
-    wide = max(spreads, default=0.0) > 1e-4
-    order = order or math.ceil((0.65 if wide else 1.25) * digits) + 1
-    modelled = max(spreads, default=0.0) > 1e-7 and bits <= 53 and tolerance >= _DOUBLE_DOUBLE
-    slope_digits = min(digits, 10.0)
+    # A linear step costs no convolution. Ball arithmetic overestimates a wide set more with every order.
+    per_digit = 1.7 if steady else 0.65 if max(spreads, default=0.0) > 1e-4 else 1.25
+    order = order or math.ceil(per_digit * digits) + 1
+    # Past this order the terms of a step are so small that doubles hold them to the tolerance.
+    precise = round(order * (1 - 16 / digits)) + (9 if steady else 3) if digits > 13 else 0
     return Settings(
         order=order,
         tolerance=tolerance,
-        slope_order=min(order, math.ceil(order * slope_digits / digits) + 3),
-        slope_tolerance=10.0**-slope_digits,
-        precise=max(0, min(order + 2, 40, round(order * (1 - 16 / digits)) + 3)) if digits > 13 else 0,
-        degree=min(order, affordable_degree(len(spreads))) if modelled else 1,
+        precise=max(0, min(order + 2, 48, precise)),
+        least_slope_digits=13.0 if steady else 10.0 if spreads else 0.0,
+        degree=1 if steady else min(order, options.degree(spreads)),
         reserve=8 if spreads else 0,
-        bits=working_bits(bits, tol),
-        multiprecision=tolerance < _DOUBLE_DOUBLE,
-        max_steps=count("max_steps", options.max_steps),
-        max_pieces=count("max_pieces", options.max_pieces),
+        bits=options.working_bits,
+        max_steps=options.max_steps,
+        max_pieces=options.max_pieces,
     )

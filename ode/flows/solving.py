@@ -3,10 +3,9 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from taylor.ode.distributed.workers import check_executor
 from taylor.ode.flows.flow import Flow, start_flow
-from taylor.ode.flows.settings import MAX_PIECES, MAX_STEPS, Options, working_bits
-from taylor.ode.flows.tracing import entries, exact_value, is_uncertain, trace
+from taylor.ode.flows.settings import MAX_PIECES, MAX_STEPS, Options
+from taylor.ode.flows.tracing import entries, exact_value, is_uncertain, signature_of
 from taylor.rings.precision import precision
 
 
@@ -69,19 +68,19 @@ def solve(
     >>> bool((upper - lower).max() < 1e-13)
     True
     """
-    check_executor(executor)
+    options = Options(order, tol, bits, progress, executor, max_steps, max_pieces)
     try:
         first, last = t_span
     except (TypeError, ValueError):
         raise ValueError(f"t_span must be a pair (first time, last time), not {t_span!r}") from None
     values = entries(y0)
-    field, parameters = trace(fun, len(values), () if args is None else args)
+    signature, parameters = signature_of(len(values), () if args is None else args)
+    field = signature.trace(fun, signature.shown)
     values += parameters
     if is_uncertain(first):
         raise TypeError("the first time must be one number; put its uncertainty in a parameter")
-    with precision(working_bits(bits, tol)):
+    with precision(options.working_bits):
         start, end = exact_value(first, "a time"), exact_value(last, "a time")
         box = tuple(exact_value(value, "an initial value") for value in values)
     uncertain = tuple(i for i, value in enumerate(values) if is_uncertain(value))
-    options = Options(order, tol, bits, progress, executor, max_steps, max_pieces)
-    return start_flow(field, start, end, box, uncertain, options)
+    return start_flow(field, signature, start, end, box, uncertain, options)

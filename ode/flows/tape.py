@@ -14,9 +14,9 @@ from taylor.exceptions import LimitError
 from taylor.ode.flows import layout
 from taylor.ode.flows.doubles import Exact, exact, split
 from taylor.ode.flows.expressions import MOVING, VARIED, Formulas, Input, differentiate, post_order
-from taylor.ode.flows.functions import compiled_kind
+from taylor.ode.flows.functions import Output, compiled_kind
 from taylor.ode.flows.layout import Code
-from taylor.rings.pointwise import RECIPROCAL, Pointwise
+from taylor.rings.pointwise import RECIPROCAL
 from taylor.rings.precision import precision
 
 MOST_NODES = 2_000_000
@@ -28,14 +28,12 @@ _ONE = Fraction(1)
 
 @dataclass(frozen=True)
 class Field:
-    """`states[i]' = rates[i]`. States past the last rate are parameters; the first `shown` are the user's."""
+    """`states[i]' = rates[i]`. States past the last rate are parameters, which stay constant."""
 
     time: Input
     states: tuple[Input, ...]
     rates: tuple[Definition, ...]
-    shown: int
     replacements: dict[Definition, Definition] = field(default_factory=dict)
-    args: tuple[Any, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -45,7 +43,7 @@ class Tape:
     code: Code
     constants: tuple[Exact, ...]
     constant_balls: np.ndarray
-    functions: dict[int, Pointwise]
+    functions: dict[int, Output]
     watched: int = -1
 
 
@@ -55,7 +53,7 @@ class _Row:
     vanishing: bool = False
     kind: int | None = None  # inputs and constants have no instruction
     terms: "list[tuple[_Row, _Row, bool]]" = field(default_factory=list)
-    function: Pointwise | None = None
+    function: Output | None = None
     index: int = -1
 
 
@@ -64,6 +62,7 @@ class _Builder:
 
     def __init__(self, formulas: Formulas, modelled: bool) -> None:
         self.formulas, self.modelled = formulas, modelled
+        self.outputs = {RECIPROCAL: Output()}
         self.twins: dict[_Row, _Row] = {}
         self.rows: dict[Definition, _Row] = {}
         self.constants: dict[Any, tuple[_Row, Exact]] = {}
@@ -72,15 +71,16 @@ class _Builder:
         self.opened: set[Definition] = set()
 
     def constant(self, value: Any, key: Any = None) -> _Row:
-        key = value.as_integer_ratio() if isinstance(value, Fraction) else key
+        key = value.as_integer_ratio() if key is None else key
         if key not in self.constants:
-            self.constants[key] = _Row(0), exact(value)
+            self.constants[key] = _Row(0), exact(Fraction(value) if isinstance(value, int) else value)
         return self.constants[key][0]
 
     def row(self, node: Definition) -> _Row:
         formulas = self.formulas
         if node in formulas.numbers:
-            return self.constant(formulas.numbers[node], node)
+            value = formulas.numbers[node]
+            return self.constant(value, None if isinstance(value, Fraction) else node)
         if node not in self.rows:
             self.rows[node] = row = _Row(formulas.traits[node], node in formulas.vanishing)
             if not isinstance(node, Input):
@@ -96,11 +96,13 @@ class _Builder:
             row.kind = layout.PLAIN
             if self.modelled:
                 self.pair(row, node)
+            if isinstance(node, Call):
+                self.outputs[node.function.values[node.index]] = Output(node.function, node.index)
             if isinstance(node, Call | Quotient):
-                node = self.formulas.add(unfold(node))
+                node = self.formulas.add(unfold(node), unfolded=True)
             operands = self.formulas.operands[node]
             if isinstance(node, Scalar):
-                row.function = node.function
+                row.function = self.outputs[node.function]
                 row.kind, parameters = compiled_kind(node.function)
                 arguments = [*map(self.row, operands), *map(self.constant, parameters)]
                 row.terms = [(argument, argument, False) for argument in arguments]
@@ -113,7 +115,8 @@ class _Builder:
         """Matches each constant term with a row for the function's whole series (M3)."""
         add = self.formulas.add
         if isinstance(node, Call):
-            self.twins[self.row(add(Scalar(node.function.values[node.index], node.operands)))] = row
+            start = Scalar(node.function.values[node.index], node.operands)
+            self.twins[self.row(add(start, unfolded=True))] = row
         elif isinstance(node, Scalar) and node.function is RECIPROCAL:
             self.twins[row] = self.row(add(Quotient(Constant(_ONE), node.operands[0])))
 
@@ -127,7 +130,7 @@ class _Builder:
             fresh = node is own or not (node in self.rows or node in self.opened)
             if node in formulas.numbers:
                 if node not in formulas.vanishing:
-                    terms.append((self.constant(factor * _ONE), self.row(node), False))
+                    terms.append((self.constant(factor), self.row(node), False))
             elif isinstance(node, Scale):
                 stack.append((operands[0], node.factor if factor == 1 else factor * node.factor))
             elif isinstance(node, Sum) and fresh and len(terms) + len(stack) < MOST_TERMS - 2:
@@ -141,7 +144,7 @@ class _Builder:
                     left, right = (left, right) if right.traits & MOVING else (right, left)
                     terms.append((left, right, factor == -1))
             else:
-                terms.append((self.constant(factor * _ONE), self.row(node), False))
+                terms.append((self.constant(factor), self.row(node), False))
         return terms
 
     def integrate(self, state: Input, rate: Definition | None) -> None:
@@ -151,26 +154,34 @@ class _Builder:
         self.finish()
 
 
-def compile_field(field: Field, bits: int, event: Definition | None = None, modelled: bool = False) -> Tape:
-    """The tape of a field with its variational equation, or else with an event to watch."""
+def compile_field(field: Field, bits: int, modelled: bool) -> Tape:
+    """The tape of a field with its variational equation; if `modelled`, fit for Taylor models too."""
     with precision(bits):
         formulas = Formulas(field.replacements.get)
         builder = _Builder(formulas, modelled)
-        inputs = [builder.row(formulas.add(node)) for node in (*field.states, field.time)]
+        tangents = [Input(MOVING | VARIED) for _ in field.states]
+        known: dict[Definition, Definition | None] = dict(zip(field.states, tangents, strict=True))
         for state, rate in zip_longest(field.states, field.rates):
             builder.integrate(state, rate)
-        tangents = [Input(state.traits | VARIED) for state in field.states]
-        seeds = [builder.row(formulas.add(tangent)) for tangent in tangents]
-        if event is None:
-            known: dict[Definition, Definition | None] = dict(zip(field.states, tangents, strict=True))
-            for tangent, rate in zip(tangents, field.rates, strict=False):
-                builder.integrate(
-                    tangent, differentiate(formulas.add(rate), known, formulas.operands.__getitem__)
-                )
-            return _assemble(builder, inputs, seeds, None)
-        watched = builder.row(formulas.add(Sum(event, Constant(Fraction(0)))))
+        for tangent, rate in zip(tangents, field.rates, strict=False):
+            builder.integrate(
+                tangent, differentiate(formulas.add(rate), known, formulas.operands.__getitem__)
+            )
+        for tangent in tangents[len(field.rates) :]:
+            builder.integrate(tangent, None)
+        inputs = [builder.row(formulas.add(node)) for node in (*field.states, field.time)]
+        return _assemble(builder, inputs, [builder.row(tangent) for tangent in tangents], None)
+
+
+def compile_event(time: Input, states: tuple[Input, ...], event: Definition, bits: int) -> Tape:
+    """The tape of one formula, whose row is `watched`. The caller supplies the states' coefficients."""
+    with precision(bits):
+        formulas = Formulas()
+        builder = _Builder(formulas, modelled=False)
+        inputs = [builder.row(formulas.add(node)) for node in (*states, time)]
+        watched = builder.row(formulas.add(event))
         builder.finish()
-        return _assemble(builder, inputs, seeds, watched)
+        return _assemble(builder, inputs, [], watched)
 
 
 def _assemble(builder: _Builder, inputs: list[_Row], seeds: list[_Row], watched: _Row | None) -> Tape:
@@ -206,7 +217,7 @@ def _assemble(builder: _Builder, inputs: list[_Row], seeds: list[_Row], watched:
         terms=_table(terms, 6),
         angles=np.array([r.index for r in plain if _is_angle(r)], dtype=np.uint32),
         twins=_table([(row.index, twin.index) for row, twin in builder.twins.items()], 2),
-        n=len(seeds),
+        n=len(inputs) - 1,
         base=len(base),
         varying=len(varying),
         steady=all(

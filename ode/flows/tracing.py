@@ -1,18 +1,19 @@
 """Calls a right-hand side once, on series, to learn its definition."""
 
+import inspect
 from collections.abc import Callable, Sequence
-from inspect import signature
+from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
 from flint import arb
 
-from taylor.definition.nodes import Definition
 from taylor.errors.interval import Interval
 from taylor.errors.rounding import ends
 from taylor.exceptions import LimitError
 from taylor.ode.flows.arrays import with_object_arrays
-from taylor.ode.flows.doubles import Exact, exact
+from taylor.ode.flows.doubles import NOTHING, Exact, exact
 from taylor.ode.flows.expressions import MOVING, Input, number
 from taylor.ode.flows.tape import Field
 from taylor.rings.exact import parse
@@ -23,6 +24,8 @@ MOST_STATES = 1000
 
 def exact_value(value: Any, what: str) -> Exact:
     """A user's number, interval, ball or constant series, enclosed at flint's current precision."""
+    if type(value) is int:
+        return Fraction(value), NOTHING
     if isinstance(value, Interval):
         return value.midpoint, value.width / 2
     if isinstance(value, str):
@@ -92,27 +95,58 @@ def _flatten(value: Any) -> list[Any]:
     return [value]
 
 
-def trace(fun: Callable[..., Any], size: int, args: Any) -> tuple[Field, list[Any]]:
-    """The field of `fun`, and the uncertain entries of `args`, which become its last states."""
+@dataclass(frozen=True)
+class _Place:
+    """Where an uncertain parameter stands in `args`."""
+
+    index: int
+
+
+@dataclass(frozen=True)
+class Signature:
+    """How the user's functions see a state: `y` is its first `shown` entries, and the rest go into `args`."""
+
+    shown: int
+    size: int
+    args: tuple[Any, ...] = ()
+
+    def trace(self, fun: Callable[..., Any], count: int, with_args: bool = True) -> Field:
+        """The `count` formulas that `fun` returns, as the rates of a field with fresh inputs."""
+        time, states = Input(MOVING), tuple(Input(MOVING) for _ in range(self.size))
+        series = [Series(state) for state in states]
+
+        def fill(value: Any) -> Any:
+            return series[value.index] if isinstance(value, _Place) else _map_container(fill, value)
+
+        args = [fill(value) for value in self.args] if with_args else []
+        rates = call(fun, Series(time), series[: self.shown], args, count)
+        return Field(time, states, tuple(rate.definition for rate in rates))
+
+    def trace_event(self, event: Callable[..., Any]) -> Field:
+        """`event(t, y)` as the one rate of a field. As in SciPy it gets `args`, if it takes them."""
+        try:
+            inspect.signature(event).bind(None, None, *self.args)
+        except (TypeError, ValueError):
+            return self.trace(event, 1, with_args=False)
+        return self.trace(event, 1)
+
+
+def signature_of(shown: int, args: Any) -> tuple[Signature, list[Any]]:
+    """The signature for so many equations, and the uncertain entries of `args`, which become states."""
     if not isinstance(args, Sequence | np.ndarray) or isinstance(args, str):
         raise TypeError(f"args must be a tuple; write args=({args!r},)")
-    time, states = Input(MOVING), [Input(MOVING) for _ in range(size)]
-    parameters: dict[Input, Any] = {}
+    parameters: list[Any] = []
 
-    def substitute(value: Any) -> Any:
-        if isinstance(value, Interval | arb):
-            # Each place is a parameter of its own, even if one object stands in several.
-            parameters[parameter := Input(MOVING)] = value
-            return Series(parameter)
-        return _map_container(substitute, value)
+    def mark(value: Any) -> Any:
+        if not isinstance(value, Interval | arb):
+            return _map_container(mark, value)
+        parameters.append(value)  # each place is a parameter of its own, even if one object stands in several
+        return _Place(shown + len(parameters) - 1)
 
-    arguments = tuple(substitute(value) for value in args)
-    if size + len(parameters) > MOST_STATES:
-        raise LimitError(f"a flow has at most {MOST_STATES:,} states, not {size + len(parameters):,}")
-    rates = call(fun, Series(time), [Series(state) for state in states], arguments, size)
-    states += parameters
-    field = Field(time, tuple(states), tuple(rate.definition for rate in rates), size, args=arguments)
-    return field, list(parameters.values())
+    template = tuple(mark(value) for value in args)
+    if (size := shown + len(parameters)) > MOST_STATES:
+        raise LimitError(f"a flow has at most {MOST_STATES:,} states, not {size:,}")
+    return Signature(shown, size, template), parameters
 
 
 def _map_container(function: Callable[[Any], Any], value: Any) -> Any:
@@ -133,14 +167,3 @@ def _map_container(function: Callable[[Any], Any], value: Any) -> Any:
     if isinstance(value, np.ndarray):
         return np.fromiter(new, dtype=object).reshape(value.shape)
     return value._make(new) if hasattr(value, "_make") else type(value)(new)
-
-
-def trace_event(event: Callable[..., Any], field: Field) -> Definition:
-    """The definition of `event(t, y)`. As in SciPy it also gets `args`, if it has a place for them."""
-    args = field.args
-    try:
-        signature(event).bind(None, None, *args)
-    except (TypeError, ValueError):
-        args = ()
-    state = [Series(node) for node in field.states[: field.shown]]
-    return call(event, Series(field.time), state, args, 1)[0].definition

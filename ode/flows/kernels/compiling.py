@@ -2,10 +2,11 @@
 
 import hashlib
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-from numba import njit, types
+from numba import types
 from numba.extending import intrinsic
 
 from taylor.dense.jit import jit
@@ -15,23 +16,35 @@ _SOURCES = [*sorted(_FOLDER.glob("*.py")), *_FOLDER.parent.glob("layout.py")]
 _DIGEST = hashlib.sha256(b"".join(path.read_bytes() for path in _SOURCES)).hexdigest()[:12]
 
 
-_OPTIONS = {"_nrt": False, "no_cfunc_wrapper": True, "error_model": "numpy"}
+def kernel(function: Callable[..., Any], **options: Any) -> Any:
+    """A function for Python to call. It allocates nothing.
+
+    Numba watches only the file of the function itself, so the digest in its name guards against stale parts.
+    """
+    function.__qualname__ += "_" + _DIGEST
+    compiled = jit(function, _nrt=False, no_cfunc_wrapper=True, **options)
+    cache = getattr(compiled, "_cache", None)
+    if hasattr(cache, "_load_overload"):
+        cache.load_overload = partial(_load, cache)  # type: ignore[union-attr]
+    return compiled
+
+
+def _load(cache: Any, signature: Any, context: Any) -> Any:
+    """Numba's loader, less its import of the whole compiler and SciPy: half a second, and not needed."""
+    try:
+        return cache._load_overload(signature, context)
+    except Exception:
+        return type(cache).load_overload(cache, signature, context)
 
 
 def part(function: Callable[..., Any]) -> Any:
-    """A function for kernels to call. It allocates nothing, and Python cannot call it."""
-    return njit(function, no_cpython_wrapper=True, forceinline=False, **_OPTIONS)
+    """A function that only kernels can call."""
+    return kernel(function, no_cpython_wrapper=True, forceinline=False)
 
 
 def inlined(function: Callable[..., Any]) -> Any:
     """A small part that LLVM copies into its callers."""
-    return njit(function, no_cpython_wrapper=True, forceinline=True, **_OPTIONS)
-
-
-def kernel(function: Callable[..., Any]) -> Any:
-    """A function for Python to call. Numba watches one file, so the digest guards against a stale part."""
-    function.__qualname__ += "_" + _DIGEST
-    return jit(function, **_OPTIONS)
+    return kernel(function, no_cpython_wrapper=True, forceinline=True)
 
 
 @intrinsic

@@ -103,7 +103,7 @@ def _run_body(model: Model, jets: Array, code: Array, terms: Array, scale: float
             if kind == INTEGRAL:
                 _sum(model, jets, terms, code[i], k - 1, k, scale / k)
             elif k <= order:
-                weight = 1.0 if kind == PLAIN or kind == DROP else float(k) if kind == THETA else 1.0 / k
+                weight = 1.0 if kind in (PLAIN, DROP) else float(k) if kind == THETA else 1.0 / k
                 _sum(model, jets, terms, code[i], k, k, weight)
 
 

@@ -236,7 +236,7 @@ def _informative(state: Array, control: Array, kept: int) -> bool:
             return False
         control[PEAK] = max(control[PEAK], size)
         worst = max(worst, state[i, HULL] - size)
-    return worst <= (control[PEAK] if control[PEAK] > _NEGLIGIBLE else 1.0)
+    return worst <= (control[PEAK] if control[PEAK] > 1e-200 else 1.0)
 
 
 @kernel
@@ -304,17 +304,27 @@ def sample(
 
 
 @kernel
-def observe(code: Code, machine: Machine, row: int, when: Array, states: Array, out: Array) -> int:
-    """The value and time derivative of a row over each hull; left as they are where it is undefined."""
+def observe(
+    code: Code, machine: Machine, rows: Array, when: Array, states: Array, rates: Array, out: Array
+) -> int:
+    """Values and time derivatives of some rows over each hull; left as they are where undefined.
+
+    A tape that does not integrate its states takes their derivatives from `rates`.
+    """
     compact()
     jets = machine.jets[WHOLE]
     for i in range(machine.report[POSITION], len(when)):
         machine.report[POSITION] = i
         status = _start(code, machine, (when[i, HI], when[i, LO], when[i, RAD]), states[i])
-        if status == DONE:
-            _expand(code, machine, np.int64(WHOLE), 1.0, np.int64(1), np.int64(2))
-            for k in range(2):
-                out[i, k, HI], out[i, k, LO], out[i, k, RAD] = load(jets, np.uint64(row), np.uint64(k))
-        elif status == ASKING:
+        if status == ASKING:
             return status
+        if status == DONE:
+            for j in range(code.n):
+                store(jets, np.uint64(j), np.uint64(1), (rates[i, j, HI], rates[i, j, LO], rates[i, j, RAD]))
+            _expand(code, machine, np.int64(WHOLE), 1.0, np.int64(1), np.int64(2))
+            for j in range(len(rows)):
+                for k in range(2):
+                    out[i, j, k, HI], out[i, j, k, LO], out[i, j, k, RAD] = load(
+                        jets, np.uint64(rows[j]), np.uint64(k)
+                    )
     return DONE
