@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 
 from taylor.ode.distributed.workers import ordered_map
-from taylor.ode.flows.chain import Chain, Problem, begin, extend, extremes, sets_at
+from taylor.ode.flows.chain import Chain, Problem, begin, extend
 from taylor.ode.flows.diagnosis import Failure
 from taylor.ode.flows.doubles import NOTHING
 from taylor.ode.flows.layout import ERROR, HI
+from taylor.ode.flows.reading import extremes, sets_at
 
 _CHECKS = 8  # times at which the hull is judged
 _EXCESS = 0.015  # of its width: how far a piece may reach past the solutions that are known to exist

@@ -7,23 +7,21 @@ from functools import cached_property
 from math import comb
 
 import numpy as np
-from flint import arb
 
 from taylor.errors.rounding import float_above, float_below
-from taylor.exceptions import CertificationError, DomainError, LimitError
+from taylor.exceptions import LimitError
 from taylor.limits import require
 from taylor.ode.flows import layout
 from taylor.ode.flows.diagnosis import Failure, diagnose, stiffness
-from taylor.ode.flows.doubles import NOTHING, Exact, as_arb, join, outward, split, sum_above
-from taylor.ode.flows.kernels.steps import advance, sample
-from taylor.ode.flows.layout import ERROR, GENERATORS, HI, HULL, LO, RAD, Machine, Model
+from taylor.ode.flows.doubles import NOTHING, Exact, split
+from taylor.ode.flows.kernels.steps import advance
+from taylor.ode.flows.layout import ERROR, GENERATORS, HI, HULL, Model
 from taylor.ode.flows.machine import new_machine, new_model, run
 from taylor.ode.flows.multiprecision import Centre, sharpen
-from taylor.ode.flows.polynomials import basis, maxima
+from taylor.ode.flows.polynomials import basis
 from taylor.ode.flows.rounding import to_nearest
 from taylor.ode.flows.settings import Settings
 from taylor.ode.flows.tape import Tape
-from taylor.rings.precision import precision
 
 
 @dataclass(frozen=True)
@@ -66,7 +64,7 @@ class Problem:
 
 @dataclass(frozen=True)
 class Chain:
-    """At `times[k]` every solution from `box` lies in `sets[k]` (F1); between them, `look` finds it."""
+    """At `times[k]` every solution from `box` lies in `sets[k]` (F1); between them, a short step finds it."""
 
     box: tuple[Exact, ...]
     times: np.ndarray
@@ -132,7 +130,7 @@ def extend(problem: Problem, chain: Chain, goal: float, tick: Callable[[float], 
         if steps and centres is not None:
             start = problem.start if len(centres) == 1 else (Fraction(new_times[0, HI]), NOTHING)
             end = (Fraction(new_times[1, HI]), NOTHING)
-            centre = _sharpen(problem, machine, start, end, centres[-1], *new_sets)
+            centre = sharpen(tape, machine, settings.bits, start, end, centres[-1], *new_sets)
             if centre is None:
                 steps, status = 0, layout.WIDE
             else:
@@ -164,21 +162,6 @@ def extend(problem: Problem, chain: Chain, goal: float, tick: Callable[[float], 
     return replace(chain, failure=diagnose(tape, machine, status, chain.times, chain.sets))
 
 
-def _sharpen(
-    problem: Problem,
-    machine: Machine,
-    start: Exact,
-    end: Exact,
-    centre: Centre,
-    old: np.ndarray,
-    new: np.ndarray,
-) -> Centre | None:
-    try:
-        return sharpen(problem.tape, machine, problem.settings.bits, start, end, centre, old, new)
-    except DomainError:
-        return None
-
-
 def _exhausted(problem: Problem, taken: int, size: int) -> Failure | None:
     if taken >= problem.settings.max_steps:
         cause = f"the budget of {taken:,} steps is spent; raise max_steps or tol, or extend the partial flow"
@@ -188,82 +171,3 @@ def _exhausted(problem: Problem, taken: int, size: int) -> Failure | None:
     except LimitError as error:
         return Failure(str(error), splittable=False)
     return None
-
-
-def nodes_before(chain: Chain, times: np.ndarray) -> np.ndarray:
-    """For each time the last node that is not past it, or else the first."""
-    sign = -1.0 if chain.end < chain.times[0, HI] else 1.0
-    return np.maximum(np.searchsorted(sign * chain.times[:, HI], sign * times, side="right") - 1, 0)
-
-
-def sets_at(problem: Problem, chain: Chain, when: np.ndarray, machine: Machine | None = None) -> np.ndarray:
-    """Sets that hold the solutions throughout each ball of time `when[i]`; NaN where unproved."""
-    nodes = nodes_before(chain, when[:, HI])
-    found = chain.sets[nodes]
-    between = np.flatnonzero((when != chain.times[nodes]).any(axis=1) | (when[:, RAD] != 0))
-    if len(between):
-        machine = machine or new_machine(problem.tape, problem.settings, len(chain.times))
-        batch, model = problem.batch, problem.model()
-        for part in (between[first : first + batch] for first in range(0, len(between), batch)):
-            out = np.empty((len(part), *found.shape[1:]))
-            arrays = (model, chain.times, chain.sets, nodes[part], when[part], out)
-            run(sample, problem.tape, machine, *arrays, quiet=problem.quiet)
-            found[part] = out
-    return found
-
-
-def extremes(problem: Problem, sets: np.ndarray) -> np.ndarray:
-    """How far the solutions reach from the centres: `[about that far or no further, down or up, ...]`."""
-    coefficients, errors = sets[..., problem.sides], sets[..., ERROR]
-    corners, bounds = maxima(np.stack([-coefficients, coefficients]), problem.exponents)
-    return np.stack(
-        [np.maximum(corners - errors, 0.0), np.minimum(sum_above(bounds, errors), sets[..., HULL])]
-    )
-
-
-def look(problem: Problem, chain: Chain, when: np.ndarray, machine: Machine | None = None) -> np.ndarray:
-    """As `sets_at`, with each centre and hull moved to fit a polynomial's range; the generators are void."""
-    sets = sets_at(problem, chain, when, machine)
-    if problem.settings.degree > 1:
-        down, up = extremes(problem, sets)[1]
-        lower, upper = (
-            outward(sets[..., HI], sets[..., LO], down)[0],
-            outward(sets[..., HI], sets[..., LO], up)[1],
-        )
-        sets[..., HI], sets[..., LO] = lower / 2 + upper / 2, 0.0
-        sets[..., HULL] = np.maximum(sum_above(upper, -sets[..., HI]), sum_above(sets[..., HI], -lower))
-    return sets
-
-
-def enclose(problem: Problem, chain: Chain, time: Exact) -> list[arb]:
-    """Balls around the solutions at one time, to the full precision."""
-    when = np.array([split(*time)])
-    machine = new_machine(problem.tape, problem.settings, len(chain.times))
-    state = proved(look(problem, chain, when, machine), when)[0]
-    with precision(problem.settings.bits):
-        if chain.centres is None:
-            return [join(*line) for line in state[:, [HI, LO, HULL]].tolist()]
-        node = int(nodes_before(chain, when[:, HI])[0])
-        start = problem.start if node == 0 else (Fraction(chain.times[node, HI]), NOTHING)
-        centre: Centre | None = chain.centres[node]
-        if time != start or time[1]:
-            centre = _sharpen(problem, machine, start, time, chain.centres[node], chain.sets[node], state)
-        else:
-            state = chain.sets[node]
-        if centre is None:
-            raise _unproved(when[0, HI])
-        return [
-            as_arb(middle, Fraction(radius)) for middle, radius in zip(centre, state[:, HULL], strict=True)
-        ]
-
-
-def proved(sets: np.ndarray, when: np.ndarray) -> np.ndarray:
-    """The result of `look`, unless some of it is unproved."""
-    finite = np.isfinite(sets[:, :, : HULL + 1]).all(axis=(1, 2))
-    if not finite.all():
-        raise _unproved(when[np.argmin(finite), HI])
-    return sets
-
-
-def _unproved(time: float) -> CertificationError:
-    return CertificationError(f"no enclosure is proved at t = {time}; ask at one time, not over a wide ball")

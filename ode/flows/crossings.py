@@ -13,12 +13,13 @@ from taylor.errors.interval import Interval
 from taylor.errors.rounding import ends, float_above, float_below
 from taylor.exceptions import CertificationError, DomainError
 from taylor.ode.flows.boxes import bisect
-from taylor.ode.flows.chain import Chain, Problem, enclose, extend, goal_for, look
-from taylor.ode.flows.doubles import NOTHING, Exact, as_arb, outward, sum_above
+from taylor.ode.flows.chain import Chain, Problem, extend, goal_for
+from taylor.ode.flows.doubles import NOTHING, Exact, as_arb, outward, spanning
 from taylor.ode.flows.expressions import Formulas
 from taylor.ode.flows.kernels.steps import observe
 from taylor.ode.flows.layout import HI, LO, RAD, Machine
 from taylor.ode.flows.machine import new_machine, run
+from taylor.ode.flows.reading import enclose, look
 from taylor.ode.flows.tape import Field, Tape, compile_event
 from taylor.progress import progress as progress_bar
 from taylor.rings.enclosure import enclose as as_ball
@@ -52,9 +53,7 @@ class _Watcher:
 
     def over(self, chain: Chain, first: np.ndarray, last: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Lower and upper bounds `[cell, value or rate]` on cells of time that each lie within one step."""
-        when = np.zeros((len(first), 3))
-        when[:, HI] = first + (last - first) / 2
-        when[:, RAD] = np.maximum(sum_above(last, -when[:, HI]), sum_above(when[:, HI], -first))
+        when = spanning(first, last)
         states = look(self.problem, chain, when, self.stepper)
         rates = np.zeros((*states.shape[:2], 3))
         rates = self._observe(self.problem.tape, self.stepper, range(states.shape[1]), when, states, rates)[

@@ -50,6 +50,13 @@ def join(hi: float, lo: float, radius: float) -> arb:
     return arb(hi) + arb(lo) + arb(0, radius)
 
 
+def spanning(first: np.ndarray, last: np.ndarray) -> np.ndarray:
+    """Balls that hold the intervals between two arrays of doubles."""
+    middle = first + (last - first) / 2
+    radius = np.maximum(sum_above(last, -middle), sum_above(middle, -first))
+    return np.column_stack([middle, np.zeros(len(middle)), radius])
+
+
 def outward(hi: np.ndarray, lo: np.ndarray, radius: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Doubles below and above each ball (hi, lo, radius); NaN stays NaN."""
     return 0.0 - sum_above(-hi, sum_above(-lo, radius)), sum_above(hi, sum_above(lo, radius))

@@ -11,11 +11,11 @@ from flint import arb
 from taylor.errors.interval import Interval
 from taylor.exceptions import CertificationError, DomainError
 from taylor.ode.distributed.workers import check_executor
-from taylor.ode.flows import plots
+from taylor.ode.flows import plots, reading
 from taylor.ode.flows.boxes import cover
-from taylor.ode.flows.chain import Chain, Problem, begin, enclose, extend, goal_for, look, proved
+from taylor.ode.flows.chain import Chain, Problem, begin, extend, goal_for
 from taylor.ode.flows.crossings import find_crossings
-from taylor.ode.flows.doubles import NOTHING, Exact, hull, split
+from taylor.ode.flows.doubles import NOTHING, Exact, split
 from taylor.ode.flows.layout import HI
 from taylor.ode.flows.settings import Options, choose, count
 from taylor.ode.flows.tape import Field, compile_field
@@ -69,7 +69,7 @@ class Flow:
         Parameters
         ----------
         t
-            A time in the span, or a list of them.
+            A time in the span, or a list of them. For an `Interval` the bounds hold throughout it.
 
         Returns
         -------
@@ -101,7 +101,9 @@ class Flow:
         '2.71828182845904523536028747135'
         """
         time = self._time(t)
-        pieces = [enclose(self._problem, chain, time)[: self._signature.shown] for chain in self._chains]
+        pieces = [
+            reading.enclose(self._problem, chain, time)[: self._signature.shown] for chain in self._chains
+        ]
         with precision(self._problem.settings.bits):
             return [_union(balls) for balls in zip(*pieces, strict=True)]
 
@@ -193,7 +195,9 @@ class Flow:
     def _piece_bounds(self, when: np.ndarray) -> Any:
         with progress_bar(len(self._chains), "pieces", self._progress and None) as bar:
             for chain in self._chains:
-                yield hull(proved(look(self._problem, chain, when), when)[:, : self._signature.shown])
+                yield [
+                    side[:, : self._signature.shown] for side in reading.bounds(self._problem, chain, when)
+                ]
                 bar.update()
 
     def _time(self, t: Any) -> Exact:

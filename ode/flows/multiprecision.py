@@ -4,9 +4,10 @@ from fractions import Fraction
 from operator import mul
 
 import numpy as np
-from flint import arb
+from flint import arb, arb_poly
 
 from taylor.errors.rounding import ball, float_above
+from taylor.exceptions import DomainError
 from taylor.ode.flows import layout
 from taylor.ode.flows.doubles import Exact, as_arb, exact, split
 from taylor.ode.flows.kernels.steps import absorb
@@ -79,16 +80,17 @@ def sharpen(
     new: np.ndarray,
 ) -> Centre | None:
     """Redoes the centre of the step that the machine has just proved, and rewrites `new` around it."""
-    images = []
-    with precision(bits):
-        step = as_arb(end[0] - start[0], end[1] + start[1])
-        for i, jet in enumerate(centre_jets(tape, as_arb(*start), list(map(ball, centre)), machine.order)):
-            value = arb(0, machine.tails[layout.CENTRE, i, layout.REST])
-            polynomial = arb(0)
-            for coefficient in reversed(jet):
-                polynomial = polynomial * step + coefficient
-            middle, radius = exact(value + polynomial)
-            images.append(middle)
-            new[i, : layout.HULL] = split(middle)
-            machine.local[i] = float_above(radius)
-    return tuple(images) if absorb(machine, old, new) else None
+    try:
+        with precision(bits):
+            step = as_arb(end[0] - start[0], end[1] + start[1])
+            jets = centre_jets(tape, as_arb(*start), list(map(ball, centre)), machine.order)
+            rests = machine.tails[layout.CENTRE, : len(jets), layout.REST].tolist()
+            images = [
+                exact(arb_poly(jet)(step) + arb(0, rest)) for jet, rest in zip(jets, rests, strict=True)
+            ]
+    except DomainError:
+        return None
+    for i, (middle, radius) in enumerate(images):
+        new[i, : layout.HULL] = split(middle)
+        machine.local[i] = float_above(radius)
+    return tuple(middle for middle, _ in images) if absorb(machine, old, new) else None

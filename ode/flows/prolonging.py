@@ -69,7 +69,7 @@ def prolong(f: Series | Sequence[Series], to: Any, **options: Any) -> Flow:
             f"prolong has no option {min(unknown)!r}; it takes {', '.join(Options.__dataclass_fields__)}"
         )
     chosen = Options(**options)
-    named = list(f) if isinstance(f, list | tuple) else [f]
+    named: list[Any] = list(f) if isinstance(f, list | tuple) else [f]
     if not named or not all(isinstance(series, Series) for series in named):
         raise TypeError(f"{_FORM}, not {f!r}")
     roots = [series.definition for series in named]

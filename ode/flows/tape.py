@@ -207,13 +207,11 @@ def _assemble(builder: _Builder, inputs: list[_Row], seeds: list[_Row], watched:
         early = {r for row in order for term in row.terms for r in term[:2] if place.get(r, -1) >= place[row]}
         return _table([(row.index, row.kind, *ranges[row], row in early) for row in order], 5)
 
-    programs = [
-        program(rows, needs)
-        for group in (plain, varied)
-        for rows, needs in ((_head_rows(group), _head_needs), (_body_rows(group), _body_needs))
-    ]
     code = Code(
-        *programs,
+        head=program(_head_rows(plain), _head_needs),
+        body=program(_body_rows(plain), _body_needs),
+        tangent_head=program(_head_rows(varied), _head_needs),
+        tangent_body=program(_body_rows(varied), _body_needs),
         terms=_table(terms, 6),
         angles=np.array([r.index for r in plain if _is_angle(r)], dtype=np.uint32),
         twins=_table([(row.index, twin.index) for row, twin in builder.twins.items()], 2),

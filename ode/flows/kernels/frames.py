@@ -62,13 +62,13 @@ def _triangulate(new: Array, axes: Array, columns: Array, lengths: Array, pivots
     """
     compact()
     n = len(new)
-    for j in range(n):
-        lengths[j], pivots[j] = 0.0, j
+    for k in range(n):
+        lengths[k], pivots[k] = 0.0, k
         for i in range(n):
-            lengths[j] = max(lengths[j], abs(new[i, GENERATORS + j]))
+            lengths[k] = max(lengths[k], abs(new[i, GENERATORS + k]))
         for i in range(n):
-            columns[j, i] = new[i, GENERATORS + j] / lengths[j] if lengths[j] > 0.0 else 0.0
-            axes[j, i] = 1.0 if i == j else 0.0
+            columns[k, i] = new[i, GENERATORS + k] / lengths[k] if lengths[k] > 0.0 else 0.0
+            axes[k, i] = 1.0 if i == k else 0.0
     for k in range(n - 1):
         place, best, norm = k, 0.0, 0.0
         for candidate in range(k, n):

@@ -67,8 +67,8 @@ def _sum(
     compact()
     row, top = np.int64(instruction[TARGET]), model.norms.shape[2] - 1
     out, places, partners = model.polynomials[row, k], model.places, model.partners
-    for i in range(len(out)):
-        out[i] = 0.0
+    for index in range(len(out)):
+        out[index] = 0.0
     spread = mass = roundings = 0.0
     for t in range(np.int64(instruction[FIRST]), np.int64(instruction[STOP])):
         left, right = terms[t, LEFT], terms[t, RIGHT]
@@ -89,8 +89,8 @@ def _sum(
             spread += dropped + (a_norm + a_radius) * b_radius + a_radius * b_norms[0]
             mass += a_norm * b_norms[0]
             roundings += len(out)
-    for i in range(len(out)):
-        out[i] *= weight
+    for index in range(len(out)):
+        out[index] *= weight
     _seal(model, jets, row, k, up(weight * up(spread + 2.0 * U * (roundings + 2.0) * up(mass))))
 
 
@@ -151,9 +151,9 @@ def _apply_functions(code: Code, machine: Machine, model: Model, state: Array) -
     if not prove_tails(nodes, code.terms, jets, tails, degree, 1.0, np.int64(64)):
         return False
     for i in range(len(code.twins)):
-        row, twin = np.int64(code.twins[i, 0]), np.int64(code.twins[i, 1])
-        radius = _horner(model, twin, degree, (1.0, 0.0, 0.0), model.polynomials[row, 0])
-        _seal(model, jets, row, zero, up(radius + tails[twin, TAIL]))
+        start, twin = np.int64(code.twins[i, 0]), np.int64(code.twins[i, 1])
+        radius = _horner(model, twin, degree, (1.0, 0.0, 0.0), model.polynomials[start, 0])
+        _seal(model, jets, start, zero, up(radius + tails[twin, TAIL]))
     return True
 
 

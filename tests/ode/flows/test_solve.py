@@ -340,3 +340,16 @@ def test_series_of_a_solution():
     (y,) = series(lambda t, y, k: k * y / t, 2, [8], ring=taylor.QQ, args=(3,))
     assert y[:5] == [8, 12, 6, 1, 0]
     assert series(lambda t, y: [y[1], -1], 0, [0, 0])[0][2] == -0.5
+
+
+@pytest.mark.parametrize("direction", [1, -1])
+def test_bounds_over_an_interval_of_time(direction):
+    flow = solve(oscillator, (0, 20 * direction), [1, 0])
+    lower, upper = flow.bounds(
+        [Interval(*sorted([direction, 15 * direction])), Interval(*sorted([0, direction]))]
+    )
+    assert -1.03 < lower[0, 0] <= -1 and 1 <= upper[0, 0] < 1.03
+    assert 0.5 < lower[0, 1] <= math.cos(1) and 1 <= upper[0, 1] < 1.01
+    assert flow.enclose(Interval(*sorted([0, 4 * direction])))[0].contains(arb(0, 0.99))
+    with pytest.raises(DomainError, match="outside"):
+        flow.bounds(Interval(-1, 1))
