@@ -8,15 +8,17 @@ import numpy as np
 
 from taylor.definition.space import Space
 from taylor.errors.box import covering
-from taylor.errors.choosing import Certifier
-from taylor.errors.rounding import bracket, rational
+from taylor.errors.choosing import Certifier, Request
+from taylor.errors.rounding import bracket
 from taylor.errors.tube import Tube
 from taylor.exceptions import DomainError
 from taylor.linking import prepare
+from taylor.monomials import count
 from taylor.rings.precision import checked_bits
 from taylor.series import Series
 
 _METHODS = ("auto", "majorant", "lagrange")
+_DEFAULT_ORDER, _DEFAULT_TERMS = 10, 1001
 
 
 def certify(
@@ -39,9 +41,9 @@ def certify(
     radius
         A number or a constant such as `pi / 2`, or one for each variable.
     order
-        The total degree of the polynomial.
+        The total degree of the polynomial. With no `tol` it defaults to 10, or less beyond four variables.
     tol
-        In place of `order`: the error to be met, by an order that is about as low as can be.
+        The error to be met, by `order` if that is given, and else by an order about as low as can be.
     method
         "majorant" proves that the series converges and is mostly within a few percent of the true error.
         "lagrange" is the method of the Taylor paper: coarser, and not for partial differential equations,
@@ -84,8 +86,12 @@ def certify(
     if method not in _METHODS:
         raise ValueError(f"method must be one of {', '.join(map(repr, _METHODS))}, not {method!r}")
     fixed = None if bits is None else checked_bits(bits)
-    request = _request(order, tol)
     space = prepare(f.definition).readable
+    if order is None and tol is None:
+        order = max(
+            k for k in range(_DEFAULT_ORDER + 1) if count(len(space.names), k) <= _DEFAULT_TERMS or k < 2
+        )
+    request = _request(order, tol)
     certifier = Certifier(f.definition, covering(space, _radii(radius, space)), method, fixed)
 
     def refine(order: Any, tol: Any) -> Tube:
@@ -94,22 +100,17 @@ def certify(
     return certifier.tube(request, refine)
 
 
-def _request(order: Any, tol: Any) -> int | Fraction:
-    """The order, as an int, or the tolerance, as a Fraction."""
-    if (order is None) == (tol is None):
-        raise ValueError("give either order, as in order=10, or tol, as in tol=1e-12, but not both")
-    if tol is not None:
-        tolerance = rational(tol)
-        if tolerance <= 0:
-            raise ValueError(f"tol must be above 0, not {tol}")
-        return tolerance
+def _request(order: Any, tol: Any) -> Request:
+    tolerance = None if tol is None else bracket(tol)[0]
+    if tolerance is not None and tolerance <= 0:
+        raise ValueError(f"tol must be above 0, not {tol}")
     try:
-        order = index(order)
+        order = None if order is None else int(index(order))
     except TypeError:
         raise TypeError(f"order must be an integer, not {order!r}") from None
-    if order < 0:
+    if order is not None and order < 0:
         raise ValueError(f"order must be at least 0, not {order}")
-    return int(order)
+    return Request(order, tolerance)
 
 
 def _radii(radius: Any, space: Space) -> tuple[Fraction, ...]:

@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from functools import cache, partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from flint import arb
 
@@ -33,6 +33,13 @@ _CHEAP = 30_000  # products of coefficients up to which the Lagrange method is a
 _LAGRANGE_COST = 100  # what one of its products costs in the units of limits(terms=...)
 
 
+class Request(NamedTuple):
+    """What a tube is to meet. At least one of the two is given."""
+
+    order: int | None
+    tol: Fraction | None
+
+
 class Certifier:
     """The provers of one series on one box. It keeps them, so that refining reuses their work."""
 
@@ -47,39 +54,53 @@ class Certifier:
         self._majorant = Majorant(definition, radii, adaptive=bits is None)
         self._lagrange = Lagrange(definition, radii)
 
-    def tube(self, request: int | Fraction, refine: Callable[[Any, Any], Tube]) -> Tube:
-        """The tube at an order, given as an int, or at a tolerance, given as a Fraction."""
-        tol = request if isinstance(request, Fraction) else None
+    def tube(self, request: Request, refine: Callable[[Any, Any], Tube]) -> Tube:
+        """The tightest tube that the method has for the request."""
+        order, tol = request
         make = cache(partial(Tube, refine=refine, tol=tol))
         with precision(_FIRST_BITS):
-            if self._method == "lagrange":
-                return make(self._by_lagrange(request))
-            try:
-                proof = self._by_majorant(request, make)
-            except CertificationError:
-                if self._method == "auto":
-                    with suppress(CertificationError):
-                        return make(self._by_lagrange(request))
-                raise
-            cheap = self._nodes * count(2 * self._variables, proof.order + 2) <= _CHEAP
-            if self._method == "auto" and (cheap or (_is_loose(proof) and self._affords(proof.order))):
-                with suppress(CertificationError):
-                    other = self._settled(partial(self._lagrange.prove, proof.order), tol)
-                    proof = min(proof, other, key=lambda p: make(p).error)
+            proof = self._proof(request, make)
+            if order is not None and tol is not None and not (_meets(proof, tol) or make(proof).error <= tol):
+                raise self._unmet(proof, tol, "give a higher order or none")
             return make(proof)
 
-    def _by_majorant(self, request: int | Fraction, make: Callable[[Proof], Tube]) -> Proof:
-        if isinstance(request, int):
-            return self._settled(partial(self._majorant.prove, request), None)
-        deep = self._settled(partial(self._majorant.reach, request), request)
+    def _proof(self, request: Request, make: Callable[[Proof], Tube]) -> Proof:
+        if self._method == "lagrange":
+            return self._by_lagrange(request)
+        try:
+            proof = self._by_majorant(request, make)
+        except CertificationError:
+            if self._method == "auto":
+                with suppress(CertificationError):
+                    return self._by_lagrange(request)
+            raise
+        cheap = self._nodes * count(2 * self._variables, proof.order + 2) <= _CHEAP
+        if self._method == "auto" and (cheap or (_is_loose(proof) and self._affords(proof.order))):
+            with suppress(CertificationError):
+                other = self._settled(partial(self._lagrange.prove, proof.order), request.tol)
+                return min(proof, other, key=lambda p: make(p).error)
+        return proof
+
+    def _by_majorant(self, request: Request, make: Callable[[Proof], Tube]) -> Proof:
+        if request.order is None and request.tol is not None:
+            return self._least_by_majorant(request.tol, make)
+        return self._settled(partial(self._majorant.prove, request.order or 0), request.tol)
+
+    def _by_lagrange(self, request: Request) -> Proof:
+        if request.order is None and request.tol is not None:
+            return self._least_by_lagrange(request.tol)
+        return self._settled(partial(self._lagrange.prove, request.order or 0), request.tol)
+
+    def _least_by_majorant(self, tol: Fraction, make: Callable[[Proof], Tube]) -> Proof:
+        deep = self._settled(partial(self._majorant.reach, tol), tol)
         at = cache(lambda order: replace(deep, order=order))
-        if not _meets(at(deep.depth), request):
-            raise self._unmet(at(deep.depth), request)
-        order = bisect_left(range(deep.depth), True, key=lambda k: _meets(at(k), request))
+        if not _meets(at(deep.depth), tol):
+            raise self._unmet(at(deep.depth), tol, "allow more work with limits(terms=...)")
+        order = bisect_left(range(deep.depth), True, key=lambda k: _meets(at(k), tol))
         # That order suffices whatever the signs of the terms. Counting them is slower, and may save more.
         step, growing = 1, True
         while step:
-            better = step <= order and make(at(order - step)).error <= request
+            better = step <= order and make(at(order - step)).error <= tol
             order -= step if better else 0
             growing &= better
             step = 2 * step if growing else step // 2
@@ -88,14 +109,12 @@ class Certifier:
                 return min(at(order), self._majorant.prove(order, deep.bits), key=lambda p: make(p).error)
         return at(order)
 
-    def _by_lagrange(self, request: int | Fraction) -> Proof:
-        if isinstance(request, int):
-            return self._settled(partial(self._lagrange.prove, request), None)
+    def _least_by_lagrange(self, tol: Fraction) -> Proof:
         proofs: dict[int, Proof] = {}
 
         def meets(order: int) -> bool:
-            proofs[order] = self._settled(partial(self._lagrange.prove, order), request)
-            return _meets(proofs[order], request)
+            proofs[order] = self._settled(partial(self._lagrange.prove, order), tol)
+            return _meets(proofs[order], tol)
 
         low, high, trend = 0, 2, math.inf
         while not meets(high):
@@ -103,9 +122,9 @@ class Certifier:
             if low:
                 trend = float((_error(proofs[high]) / _error(proofs[low - 1])).log()) / (high - low + 1)
             low, high = high + 1, high + max(2, high // self._variables)
-            noisy = budget(proofs[low - 1]).noise > ball(request)
+            noisy = budget(proofs[low - 1]).noise > ball(tol)
             if noisy or not self._affords(high) or (low > 16 and trend > 0 and trend > 0.9 * before):
-                raise self._unmet(min(proofs.values(), key=_error), request)
+                raise self._unmet(min(proofs.values(), key=_error), tol, 'try method="majorant"')
         return proofs[low + bisect_left(range(low, high), True, key=meets)]
 
     def _affords(self, order: int) -> bool:
@@ -138,12 +157,10 @@ class Certifier:
             missing = float((noise / allowed).log()) / math.log(2) if allowed > 0 else 0
             bits, last = min(most, _rung(proof.bits + max(1, math.ceil(missing)) + 4)), noise
 
-    def _unmet(self, proof: Proof, tol: Fraction) -> CertificationError:
+    def _unmet(self, proof: Proof, tol: Fraction, remedy: str) -> CertificationError:
         account = budget(proof)
         if account.noise < account.truncation:
-            advice = "ask for less, take a smaller radius, or allow more work with limits(terms=...)"
-            if proof.method == "lagrange":
-                advice = 'ask for less, take a smaller radius, or try method="majorant"'
+            advice = f"ask for less, take a smaller radius, or {remedy}"
         elif self._fixed is not None:
             advice = f"rounding at {self._fixed} bits is in the way, so give more bits or leave them out"
         else:

@@ -41,6 +41,13 @@ def cost(graph: Graph, depth: int) -> int:
     return total * max(1, heads.space.ring.bits // 512)
 
 
+def solving_cost(graph: Graph, depth: int, timed: bool) -> int:
+    """The same for the tails in one choice of weights, which may single out the degree in time."""
+    nodes = (node for component in graph.components for node in component)
+    products = sum(isinstance(node, Product | Quotient) for node in nodes)
+    return products * depth * (_BLOCK + 2 * depth * timed)
+
+
 def growth(heads: Heads, depth: int) -> float:
     """The logarithm of the factor by which the fastest-growing blocks grow per degree, near `depth`."""
     return max((_slope(blocks) for blocks in heads.measured(depth)), default=-math.inf)

@@ -7,8 +7,18 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from taylor.definition.graph import components
-from taylor.definition.nodes import Compose, Definition, Euler, Lift, Product, Quotient, Reference, Scale
-from taylor.errors.majorant.graph import Graph
+from taylor.definition.nodes import (
+    Call,
+    Compose,
+    Definition,
+    Euler,
+    Lift,
+    Product,
+    Quotient,
+    Reference,
+    Scale,
+)
+from taylor.errors.majorant.graph import Entire, Graph, is_bessel
 from taylor.rewriting.tangents import ONE, SMOOTH, ZERO, over, tangents, times, total
 
 _MOST_UNKNOWNS = 6  # the adjugate takes the fourth power of their number in products
@@ -18,7 +28,13 @@ _Matrix = Sequence[Sequence[Definition]]
 
 def other_forms(graph: Graph) -> dict[Definition, tuple[Definition, ...]]:
     """For some nodes, another node with the same terms above degree 0."""
-    return _divided_first(graph) | _differential(graph)
+    return _divided_first(graph) | _undivided(graph) | _differential(graph)
+
+
+def _undivided(graph: Graph) -> dict[Definition, tuple[Definition, ...]]:
+    """R10: Bessel's equation divides by the argument, whose zeros are no singularities of J."""
+    calls = (node for cycle in graph.cycles for node in cycle if isinstance(node, Call))
+    return {c: (Entire(c.function, c.index, c.operands),) for c in calls if is_bessel(c)}
 
 
 def _divided_first(graph: Graph) -> dict[Definition, tuple[Definition, ...]]:

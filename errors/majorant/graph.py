@@ -1,5 +1,6 @@
 """Whose tail each tail is bounded from, and at which level; see "Levels" in docs/majorants.md."""
 
+import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
 
@@ -13,15 +14,33 @@ from taylor.definition.nodes import (
     Euler,
     Hadamard,
     Integral,
+    Lift,
     Mapped,
+    Product,
+    Quotient,
     Reference,
     Rule,
+    Scale,
     Set,
+    Sum,
 )
 from taylor.definition.unfolding import unfold
 from taylor.errors.majorant.heads import Heads
 from taylor.errors.majorant.supplied import supplied_majorant
 from taylor.exceptions import CertificationError
+
+_SWEEPS = 16  # after so many, degrees that still rise are taken to be unbounded
+
+
+class Entire(Call):
+    """A call that is bounded from its argument, through the derivatives of its function (R10)."""
+
+    __slots__ = ()
+
+
+def is_bessel(call: Call) -> bool:
+    """Whether it is J of an integer order, which is entire although its equation is singular at 0."""
+    return call.function.recipe[0] == "besselj" and call.function.recipe[1].denominator == 1
 
 
 class Graph:
@@ -41,6 +60,7 @@ class Graph:
         self.heads = heads
         self.replaced = dict(replaced or {})
         self._operands = dict(self.replaced)
+        self._degrees: dict[int, dict[Definition, float]] = {}
 
     def operands(self, node: Definition) -> tuple[Definition, ...]:
         """The nodes whose tails the rule of `node` reads."""
@@ -52,6 +72,8 @@ class Graph:
         match node:
             case Reference():
                 return (node.target,)
+            case Entire():
+                return node.operands
             case Call():
                 return (unfold(node),)
             case Rule() | Hadamard():
@@ -78,6 +100,12 @@ class Graph:
         """The components that are recursive."""
         return [c for c in self.components if len(c) > 1 or c[0] in self.operands(c[0])]
 
+    @cached_property
+    def equations(self) -> dict[Definition, None]:
+        """The nodes of the recursive components that take derivatives, in order."""
+        differential = (c for c in self.cycles if any(isinstance(member, Derivative) for member in c))
+        return dict.fromkeys(node for cycle in differential for node in cycle)
+
     def axis(self, node: Along) -> int:
         """The position of the variable along which the node acts."""
         return self.heads.space.names.index(node.name)
@@ -92,13 +120,59 @@ class Graph:
         k, involved = self.axis(node), self.heads.involved(node.operand)
         return bool(involved - {k} if k in apart else involved & set(apart))
 
+    def multiplier(self, node: Derivative, apart: tuple[int, ...]) -> int | None:
+        """In a polydisc, a bound on the operand's degree in the variable of the derivative, if any (D)."""
+        if apart or node not in self.equations:
+            return None
+        degree = self.degree(node.operand, self.axis(node))
+        return None if degree == math.inf else int(max(degree, 0))
+
+    def degree(self, node: Definition, k: int) -> float:
+        """A bound on the node's degree in variable k, which unlike its support sees through cycles (D)."""
+        if k not in self._degrees:
+            self._degrees[k] = self._least_degrees(k)
+        return self._degrees[k].get(node, self.heads.degrees(node)[k])
+
+    def _least_degrees(self, k: int) -> dict[Definition, float]:
+        """Bounds on the degrees in variable k that dominate their image, found from below."""
+        degrees: dict[Definition, float] = {}
+        for component in self.components:
+            supports = {node: self.heads.degrees(node)[k] for node in component}
+            degrees.update(dict.fromkeys(component, -math.inf))
+            for _ in range(_SWEEPS):
+                before = [degrees[node] for node in component]
+                for node in component:
+                    degrees[node] = min(supports[node], self._degree(node, k, degrees))
+                if before == [degrees[node] for node in component]:
+                    break
+            else:
+                degrees.update(supports)
+        return degrees
+
+    def _degree(self, node: Definition, k: int, degrees: Mapping[Definition, float]) -> float:
+        known = [degrees[operand] for operand in self.operands(node)]
+        if not known or node in self.replaced or isinstance(node, Entire):
+            return math.inf
+        match node:
+            case Product():
+                return -math.inf if -math.inf in known else sum(known)
+            case Quotient() if known[1] <= 0:
+                return known[0]
+            case Lift() | Integral() if self.axis(node) == k:
+                return known[0] + 1
+            case Set() | Derivative() if self.axis(node) == k:
+                return known[0] - 1 if known[0] > 0 else -math.inf
+            case Reference() | Call() | Sum() | Scale() | Euler() | Along():
+                return max(known)
+        return math.inf
+
     def levels(self, apart: tuple[int, ...]) -> dict[Definition, int] | None:
         """The least levels that the rules allow for this grouping of the variables, if there are any."""
 
         def cost(node: Definition) -> int:
             match node:
                 case Derivative():
-                    return 1
+                    return int(self.multiplier(node, apart) is None)
                 case Set():
                     return int(self.crosses(node, apart))
                 case Integral():

@@ -85,7 +85,20 @@ class Mixture:
         return 2 * scale * (linear + square + drift**2 / (4 * room)).exp() / room.sqrt()
 
 
-Growth = Envelope | Mixture
+@dataclass(frozen=True)
+class Confined:
+    """A majorant that holds only while each frozen variable stays below its entry of `limits` (E7)."""
+
+    growth: "Growth"
+    limits: tuple[tuple[int, arb], ...]
+
+    def on_box(self, radii: Sequence[arb], z: arb) -> arb:
+        """A bound on `sum |f_a| (z r)^a`, infinite past the limits."""
+        within = all(z * radii[k] <= limit for k, limit in self.limits)
+        return self.growth.on_box(radii, z) if within else arb.pos_inf()
+
+
+Growth = Envelope | Mixture | Confined
 
 
 def largest(vectors: Iterable[Sequence[arb]]) -> tuple[arb, ...]:

@@ -25,6 +25,7 @@ class Heads:
     def __init__(self, space: Space) -> None:
         self.space = space
         self._rows: dict[tuple[Definition, _Layout], list[list[arb]]] = {}
+        self._matrices: dict[tuple[Definition, _Layout], arb_mat] = {}
         self._monomials: dict[tuple[_Layout, frozenset[int], int], list[tuple[Exponents, int, arb]]] = {}
         self._involved: dict[Definition, frozenset[int]] = {}
         self._reciprocals: dict[Definition, Definition] = {}
@@ -33,11 +34,14 @@ class Heads:
         """A bound on the node's total degree, perhaps infinite."""
         return read(node, self.space).support.high
 
+    def degrees(self, node: Definition) -> tuple[float, ...]:
+        """A bound on the node's degree in each variable."""
+        return read(node, self.space).support.highs
+
     def involved(self, node: Definition) -> frozenset[int]:
         """The variables on which the node may depend."""
         if node not in self._involved:
-            highs = read(node, self.space).support.highs
-            self._involved[node] = frozenset(k for k, high in enumerate(highs) if high > 0)
+            self._involved[node] = frozenset(k for k, high in enumerate(self.degrees(node)) if high > 0)
         return self._involved[node]
 
     def constant_term(self, node: Definition) -> Any:
@@ -71,9 +75,18 @@ class Heads:
             rows.append(row)
         return rows[: depth + 1]
 
+    def matrix(self, node: Definition, weights: Weights, depth: int) -> arb_mat:
+        """`rows`, padded with zeros. A search tries many weights at one depth, so the last one is kept."""
+        key = (node, (weights.radii, weights.times, weights.apart))
+        if key not in self._matrices or self._matrices[key].nrows() != depth + 1:
+            rows = self.rows(node, weights, depth)
+            padding = [arb(0)] * len(rows[-1])
+            self._matrices[key] = arb_mat([row + padding[len(row) :] for row in rows])
+        return self._matrices[key]
+
     def forget(self) -> None:
         """Drops the sums. The coefficients stay with their nodes."""
-        self._rows, self._monomials = {}, {}
+        self._rows, self._matrices, self._monomials = {}, {}, {}
 
     def measured(self, depth: int) -> Iterator[list[arb]]:
         """For each node that a proof has measured to that depth, balls around its blocks on a box."""
@@ -122,9 +135,7 @@ class Norms:
     def blocks(self, node: Definition) -> Blocks:
         """The norms of the node's blocks."""
         if node not in self._blocks:
-            rows = self.heads.rows(node, self.weights, self.depth)
-            padding = [arb(0)] * self._width
-            sums = (arb_mat([row + padding[len(row) :] for row in rows]) * self._columns).entries()
+            sums = (self.heads.matrix(node, self.weights, self.depth) * self._columns).entries()
             v, w = ([(s * x).upper() for s, x in zip(self._stretch, sums[i::2], strict=True)] for i in (0, 1))
             self._blocks[node] = Blocks(v, w)
         return self._blocks[node]
@@ -132,6 +143,19 @@ class Norms:
     def size(self, node: Definition, level: int, start: int = 0) -> arb:
         """`|P|`: by how much the head P, from degree `start` on, can multiply a tail of that level (N2)."""
         return _dot(self.blocks(node).v[start:], self._moment(level)[start:])
+
+    def action(self, node: Definition, level: int) -> arb:
+        """`|P|`, or on a simplex with one time the less of that and the maximum of N5."""
+        size, weights = self.size(node, level), self.weights
+        if len(weights.apart) != 1 or self.heads.degree(node) <= 0:
+            return size
+        # With z for the odds of time, each round raises the degree of the Bernstein form by one.
+        step, form = arb_poly([1, 1 / weights.columns(2)[0][1]]), arb_poly()
+        rows = self.heads.rows(node, Polydisc(weights.radii, weights.times), self.depth)
+        for row, stretch, moment in zip(rows, self._stretch, self._moment(level + 1), strict=True):
+            form = form * step + arb_poly(row) * (stretch * moment)
+        terms = (c * self._columns[j, 0] / math.comb(self.depth, j) for j, c in enumerate(form.coeffs()))
+        return min(size, max((term.upper() for term in terms), default=size))
 
     def overflow(self, left: Definition, right: Definition, level: int) -> arb:
         """`over(P, Q)`: the tail of the product of two heads (N3)."""

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from itertools import islice
 from typing import Any, NamedTuple
 
 from flint import arb
@@ -26,7 +27,9 @@ _NORM_BITS = 64  # norms are sums of positive terms, so they need no more
 _MOST_BITS = 2**14  # failed proofs are tried again with twice the bits, up to this many
 _NEGLIGIBLE = 64  # the tail no longer matters once it is this many times less than the error
 _SEEKING, _POLISHING = 3, 8  # so many times less work than is allowed goes into no proof, and a good one
+_STRIDING, _STRIDE = 8, 3  # after that part of the work has gone into failed searches, rungs go in threes
 _TELLING_DEPTH = 24  # from here on the growth of the coefficients says something
+_ADVISING_DEPTH = 40  # about as deep as smaller boxes are tried, in several variables
 _ANY = arb(2) ** 2**20  # a goal that every finite tail meets
 _SHRINKINGS = (0.95, 0.8, 0.6, 0.4, 0.2, 0.1, 0.01)
 
@@ -111,7 +114,7 @@ class _Reading:
         depth = next(depths)
         if not self._affords(depth, max(allowed, needed)):
             depth = order
-        proved, previous = False, arb.pos_inf()
+        proved, previous, start = False, arb.pos_inf(), self._search.effort
         while True:
             self._extend(depth)
             size, least = self._between(order, depth)
@@ -126,9 +129,13 @@ class _Reading:
             work = max(needed, allowed // (_POLISHING if good else 1 if proved else _SEEKING))
             if not tail < previous and self._diverges(depth, work):
                 return
-            depth, previous = next(depths), tail
-            if not self._affords(depth, work):
+            spent = self._search.effort - start
+            # Failed searches try every weight, so once they are dear only some rungs get one.
+            strides = 1 if proved or spent * _STRIDING < work else _STRIDE
+            reachable = [d for d in islice(depths, strides) if self._affords(d, work)]
+            if not reachable or spent > work:
                 return
+            depth, previous = reachable[-1], tail
 
     def proof(self, order: int, found: _Found) -> Proof:
         """By the fixpoint theorem (F) and W1, the tail bounds `sum |f_a| r^a` over |a| > depth."""
@@ -154,6 +161,8 @@ class _Reading:
         else:
             why = f"the bounds do not close by order {depth}, which is as far as limits(terms=...) allows"
         advice = "try a smaller radius"
+        if len(self.radii) > 1:
+            depth = min(depth, next(_depths(_ADVISING_DEPTH, len(self.radii))))
         for shrinking in _SHRINKINGS:
             scale = min(factor, 1) * shrinking
             smaller = tuple(Fraction(f"{float(r) * scale:.3g}") for r in self.radii)

@@ -29,8 +29,9 @@ from taylor.definition.nodes import (
 )
 from taylor.errors.fixpoint import Computation, tie, untie
 from taylor.errors.majorant.cauchy import cauchy_tail
-from taylor.errors.majorant.entire import Growth
-from taylor.errors.majorant.graph import Graph
+from taylor.errors.majorant.data import derivative_bounds
+from taylor.errors.majorant.graph import Entire, Graph
+from taylor.errors.majorant.growth import Growth
 from taylor.errors.majorant.heads import Norms
 from taylor.errors.majorant.supplied import check_majorant, missing_majorant
 from taylor.errors.majorant.weights import Polydisc
@@ -83,6 +84,8 @@ class Tails:
             reach = [weights.reach(k) for k in range(len(weights.radii))]
             tail = min(cauchy_tail(partial(g.on_box, reach), norms.depth, level) for g in self.growth[node])
             return lambda: weights.excess() * tail
+        if isinstance(node, Entire):
+            return self._entire(node, level)
         if node in self.graph.replaced or isinstance(node, Reference | Call):
             return lambda t: t
         match node:
@@ -102,6 +105,9 @@ class Tails:
             case Set() if not self.graph.crosses(node, weights.apart):  # R5
                 k = self.graph.axis(node)
                 return _affine(weights.drag(k) / weights.reach(k))
+            case Derivative() if (degree := self.graph.multiplier(node, weights.apart)) is not None:  # R5
+                k = self.graph.axis(node)
+                return _affine(max(degree, weights.drag(k)) / weights.reach(k))
             case Derivative() | Set():  # R5
                 return _affine(m / weights.reach(self.graph.axis(node)))
             case Integral(operand) if self.graph.gains(node, weights.apart):  # R7
@@ -131,14 +137,14 @@ class Tails:
     def _product(self, left: Definition, right: Definition, level: int) -> Bound:
         """R3."""
         overflow = self.norms.overflow(left, right, level)
-        p, q = self.norms.size(left, level), self.norms.size(right, level)
+        p, q = self.norms.action(left, level), self.norms.action(right, level)
         return lambda s, t: overflow + p * t + q * s + 2**level * s * t
 
     def _quotient(self, node: Definition, divisor: Definition, level: int) -> Bound:
         """R4: the residual of the head, divided through an approximate reciprocal."""
         norms = self.norms
         reciprocal = norms.heads.reciprocal(divisor)
-        q, r = norms.size(node, level), norms.size(reciprocal, level)
+        q, r = norms.action(node, level), norms.action(reciprocal, level)
         residual, defect = norms.overflow(node, divisor, level), norms.overflow(reciprocal, divisor, level)
 
         def bound(s: arb, t: arb) -> arb:
@@ -146,6 +152,15 @@ class Tails:
             return r * (s + residual + q * t) / room if room > 0 else _INFINITE
 
         return bound
+
+    def _entire(self, node: Entire, level: int) -> Bound:
+        """R10."""
+        norms, (argument,) = self.norms, node.operands
+        scale, speed = derivative_bounds(node, self.graph) or (_INFINITE, arb(1))
+        head = arb_poly([0, *norms.blocks(argument).v[1:]])
+        overflow = norms.weights.excess() * cauchy_tail(lambda z: (speed * head(z)).exp(), norms.depth, level)
+        size = norms.size(argument, level, start=1)
+        return lambda t: scale * (overflow + speed * t * (speed * (size + 2**level * t)).exp())
 
     def _composition(self, node: Compose, level: int) -> Bound:
         """R8."""

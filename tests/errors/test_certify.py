@@ -93,6 +93,19 @@ def test_tol_finds_the_least_order():
     assert true_error(tube.refine(order=tube.order - 1), 2, airy_truth) > 1e-100
 
 
+@pytest.mark.parametrize("method", ["auto", "majorant", "lagrange"])
+def test_order_and_tol_are_both_met(method):
+    tube = certify(exp(x), 0.25, order=60, tol=1e-90, method=method)
+    assert tube.order == 60 and true_error(tube, 0.25, mp.exp) <= tube.error <= 1e-90
+    with pytest.raises(CertificationError, match="at order 50"):
+        tube.refine(order=50, tol=1e-100)
+
+
+def test_the_default_order_falls_with_many_variables():
+    assert certify(exp(x), 1).error == certify(exp(x), 1, order=10).error
+    assert certify(sum(variables("a b c d e f g h")) ** 2, 1).order == 4
+
+
 def test_the_tangent_near_its_pole():
     tube = certify(tangent(), 1.5, order=200)
     assert true_error(tube, 1.5, mp.tan) <= tube.error <= 1.6e-3
@@ -120,6 +133,7 @@ REACHED = {
     "atan2": (taylor.atan2(1 + x, x - 2), 1, lambda s: mp.atan2(1 + s + 1e-200, s - 2)),
     "acosh": (taylor.acosh(2 + x), 0.7, lambda s: mp.acosh(2 + s)),
     "besselj": (taylor.besselj(1, x), 12, lambda s: mp.besselj(1, s)),
+    "besselj past 0": (taylor.besselj(1, 2 + x), 7, lambda s: mp.besselj(1, 2 + s)),
     "bessely": (taylor.bessely(0, 2 + x), 1, lambda s: mp.bessely(0, 2 + s)),
     "defined": (dawson(x), 2, lambda s: mp.sqrt(mp.pi) / 2 * mp.exp(-s * s) * mp.erfi(s)),
     "catalan": (fix(lambda c: 1 + x * c * c), 0.22, lambda s: 2 / (1 + mp.sqrt(1 - 4 * s))),
@@ -271,8 +285,7 @@ def test_kinds_of_radius(radius):
         ({"radius": math.inf}, DomainError, "finite"),
         ({"radius": (1, 2)}, DomainError, "one for each of x"),
         ({"radius": x}, TypeError, "number"),
-        ({"order": None}, ValueError, "either order"),
-        ({"tol": 1e-3}, ValueError, "not both"),
+        ({"tol": 1e-3}, CertificationError, "higher order"),
         ({"order": -1}, ValueError, "at least 0"),
         ({"order": 2.5}, TypeError, "integer"),
         ({"order": None, "tol": 0}, ValueError, "above 0"),

@@ -6,11 +6,13 @@ from fractions import Fraction as F
 import pytest
 from flint import arb
 
-from taylor import QQ, balls, cos, cosh, exp, expm1, fix, lazy, sin, variables
+from taylor import QQ, balls, cos, cosh, exp, expm1, fix, lazy, sin, sqrt, variables
+from taylor.errors.majorant.data import Data
 from taylor.errors.majorant.entire import linear_growth
 from taylor.errors.majorant.graph import Graph
 from taylor.errors.majorant.growth import Envelope, Mixture
 from taylor.errors.majorant.heads import Heads
+from taylor.errors.majorant.search import Problem
 from taylor.errors.rounding import ball
 from taylor.linking import prepare
 from taylor.rings.precision import precision
@@ -24,7 +26,7 @@ def heat(data, source=0):
 
 def majorants(u, part=None):
     space = prepare(u.definition).over(balls(128))
-    return linear_growth(Graph(u.definition, Heads(space))).get(part or u.definition, [])
+    return linear_growth(Data(Graph(u.definition, Heads(space)))).get(part or u.definition, [])
 
 
 def coefficient(growth, i, j):
@@ -45,6 +47,8 @@ SOLUTIONS = {
     "products": heat(x * x * cosh(2 * x) * exp(x) + expm1(x)),
     "polynomial": heat((1 + x) ** 6),
     "operators": heat((exp(2 * x).diff(x) + exp(x).integrate(x)).set(x) + 5 / exp(-x)),
+    "powers of exp": heat(exp(x) ** -3 + sqrt(exp(4 * x)) * 3 / (exp(-x) * exp(-x) / 5)),
+    "constant slope": heat(exp(x) * (x + t).diff(x)),
     "source": heat(sin(x), t * exp(4 * t + x)),
     "chain": heat(cos(x), x * heat(exp(2 * x))),
     "data from an equation": heat(fix(lambda y: 1 + 4 * y.integrate(x).integrate(x))),
@@ -85,6 +89,36 @@ def test_the_value_on_a_box_bounds_the_sum_of_the_majorant(name):
         for growth in majorants(SOLUTIONS[name])[:3]:
             terms = (coefficient(growth, i, j) * 2.0 ** (-i - 5 * j) for i in range(14) for j in range(8))
             assert sum(terms) <= growth.on_box(radii, arb(2)) * (1 + 1e-15)
+
+
+FROZEN = {
+    "coefficient": fix(lambda u: exp(x) + (u.diff(x, 2) / (1 - 3 * t)).integrate(t)),
+    "factor": fix(lambda u: exp(x) + (exp(9 * t) * (u + u.diff(x, 3))).integrate(t)),
+    "source": heat(exp(x), exp(x) / (1 - 4 * t) ** 3),
+    "rate": heat(0, exp(3 * t + x / (1 - 2 * t))),
+    "gaussian": fix(lambda u: exp(x * x / 8) + ((1 + 8 * t) * u.diff(x, 2)).integrate(t)),
+}
+
+
+@pytest.mark.parametrize("name", FROZEN)
+def test_majorants_with_time_frozen_hold_up_to_their_limits(name):
+    u, radii = FROZEN[name], (F(1, 2), F(1, 8))
+    with precision(64):
+        problem = Problem(u.definition, Heads(prepare(u.definition).over(balls(128))))
+        found = problem.confined(radii)[u.definition]
+        for z in (1, F(5, 4), F(3, 2)):
+            true = sum(
+                u[i, j] * (z * radii[0]) ** i * (z * radii[1]) ** j for i in range(8) for j in range(8)
+            )
+            bounds = [growth.on_box([*map(ball, radii)], ball(F(z))) for growth in found]
+            assert all(bound >= ball(true) for bound in bounds) and any(b.is_finite() for b in bounds)
+        assert not any(growth.on_box([*map(ball, radii)], arb(17)).is_finite() for growth in found)
+
+
+def test_a_derivative_in_a_frozen_variable_has_no_envelope():
+    u = heat(0, (exp(x) / (1 - t)).diff(t))
+    with precision(64):
+        assert not Problem(u.definition, Heads(prepare(u.definition).over(balls(128)))).frozen
 
 
 def test_the_gaussian_bound_exists_almost_up_to_the_singularity():

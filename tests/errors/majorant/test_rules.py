@@ -12,7 +12,7 @@ from flint import arb
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from taylor import QQ, atan, balls, cos, exp, fix, from_coefficients, log, sin, sqrt, variables
+from taylor import QQ, atan, balls, besselj, cos, exp, fix, from_coefficients, log, sin, sqrt, variables
 from taylor.errors.fixpoint import NoFixpoint
 from taylor.errors.majorant.heads import Heads, Norms
 from taylor.errors.majorant.rules import Tails
@@ -54,6 +54,13 @@ SERIES = {
     "algebraic": fix(lambda c: 1 + (x + t) * c * c / 2),
     "burgers": fix(lambda u: exp(x) - 1 + (u * u.diff(x)).integrate(t)),
     "wave": fix(lambda u: IN_X + u.diff(x, 2).integrate(t).integrate(t)),
+    "factor in time": (1 + 20 * t + 5 * x) * t**9,
+    "factor in both": (1 + 4000 * x * t) * (x * t) ** 4,
+    "factor of high degree": (1 + (4 * x) ** 2) * x**3,
+    "polynomial in x": fix(lambda u: x**3 + (x * x * u.diff(x, 2)).integrate(t)),
+    "polynomial in x, nonlinear": fix(
+        lambda u: x + (u * u.diff(x)).integrate(t) + (x * u.diff(x, 2)).integrate(t)
+    ),
     "heat": fix(lambda u: exp(x) + u.diff(x, 2).integrate(t)),
 }
 RADII = (F(1, 8), F(1, 32))
@@ -113,6 +120,17 @@ def test_a_series_composed_with_itself_is_measured_on_its_own_box():
         search = Search(problem_of(f), (F(2),))
         for depth in range(2, 8):
             assert 1 <= fraction(search.tail(depth, arb(0))) / sum(terms[depth + 1 :]) < 1.2
+
+
+@pytest.mark.parametrize("inner", [z, z / (1 - z / 8), z + z**5 / 100])
+def test_bessel_is_bounded_past_the_singularity_of_its_equation(inner):
+    f = besselj(1, F(1, 2) + inner)
+    with precision(64):
+        problem = problem_of(f)
+        search = Search(problem, (F(1),))
+        terms = [abs(c) for d in range(40) for _, c in problem.heads.terms(f.definition, d)]
+        for depth in range(8):
+            assert 1 < search.tail(depth, arb(0)) / sum(terms[depth + 1 :]) < 1000
 
 
 def grown(children):

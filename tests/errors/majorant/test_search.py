@@ -5,7 +5,7 @@ import itertools
 import mpmath as mp
 import pytest
 
-from taylor import CC, CertificationError, cos, erf, exp, fix, pi, sin, sqrt, variables
+from taylor import CC, CertificationError, besselj, cos, erf, exp, fix, pi, sin, sqrt, variables
 from taylor.errors import certify
 
 x, t = variables("x t")
@@ -49,6 +49,17 @@ def test_burgers_at_order_20():
     check(tube, (0.5, 0.1), burgers_truth)
 
 
+def test_burgers_close_to_its_singularity():
+    check(certify(burgers(), (0.5, 0.33), order=6), (0.5, 0.33), burgers_truth)
+
+
+def test_heat_with_parameters_as_variables():
+    x, t, k = variables("x t k", at=(0, 0, 1))
+    tube = certify(fix(lambda u: sin(k * x) + (k * u.diff(x, 2)).integrate(t)), (1, 0.25, 0.125), tol=1e-5)
+    for a, b, c in itertools.product((-1, 1), (-0.25, 0.25), (0.875, 1.125)):
+        assert abs(tube.polynomial(a, b, c) - mp.exp(-b * c**3) * mp.sin(c * a)) <= tube.error <= 1e-5
+
+
 def test_heat_in_two_space_variables():
     x, y, t = variables("x y t")
     u = fix(lambda u: sin(x) * cos(y) + (u.diff(x, 2) + u.diff(y, 2)).integrate(t))
@@ -78,6 +89,31 @@ SOLVED = {
     "heat from a gaussian": (lambda: heat(exp(-x * x)), (0.5, 0.06), gaussian),
     "heat from erf": (lambda: heat(erf(x)), (0.5, 0.05), lambda x, t: mp.erf(x / mp.sqrt(1 + 4 * t))),
     "heat from a polynomial": (lambda: heat(x**4), (3, 2), lambda x, t: x**4 + 12 * x * x * t + 12 * t * t),
+    "heat from powers of exp": (
+        lambda: heat(exp(x) ** -1 + sqrt(exp(x)) / (2 * exp(x) ** 2)),
+        (1, 0.25),
+        lambda x, t: mp.exp(t - x) + mp.exp(2.25 * t - 1.5 * x) / 2,
+    ),
+    "diffusivity in time": (
+        lambda: fix(lambda u: sin(x) + (u.diff(x, 2) / (1 + t) + 1 / (1 - t)).integrate(t)),
+        (1, 0.25),
+        lambda x, t: mp.sin(x) / (1 + t) - mp.log(1 - t),
+    ),
+    "second moment of a diffusion": (
+        lambda: fix(lambda u: x * x + (u.diff(x, 2) - x * u.diff(x)).integrate(t)),
+        (0.001, 1),
+        lambda x, t: 1 + (x * x - 1) * mp.exp(-2 * t),
+    ),
+    "viscous burgers from a line": (
+        lambda: fix(lambda u: x + (u.diff(x, 2) - u * u.diff(x)).integrate(t)),
+        (3, 0.25),
+        lambda x, t: x / (1 + t),
+    ),
+    "wave from bessel": (
+        lambda: wave(besselj(0, 1 + x)),
+        (1, 1),
+        lambda x, t: (mp.j0(1 + x + t) + mp.j0(1 + x - t)) / 2,
+    ),
     "heat at time 0": (lambda: heat(sin(x)), (3, 0), lambda x, t: mp.sin(x)),
     "function of heat": (lambda: exp(heat(sin(x))), (0.5, 0.2), lambda x, t: mp.exp(mp.exp(-t) * mp.sin(x))),
     "forced heat": (
@@ -154,7 +190,14 @@ def test_equations_that_may_diverge_are_refused(u):
         certify(u, (0.5, 0.001), order=10)
 
 
-@pytest.mark.parametrize(("u", "radii"), [(heat(exp(-x * x)), (1, 0.3)), (burgers(), (0.5, 2))])
+@pytest.mark.parametrize(
+    ("u", "radii"),
+    [
+        (heat(exp(-x * x)), (1, 0.3)),
+        (burgers(), (0.5, 2)),
+        (fix(lambda u: sin(x) + (u.diff(x, 2) / (1 + t * t)).integrate(t)), (1, 1.25)),
+    ],
+)
 def test_a_box_past_the_singularity_is_refused(u, radii):
     with pytest.raises(CertificationError, match=r"radius \(.*\) would work"):
         certify(u, radii, order=8)
