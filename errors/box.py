@@ -40,7 +40,8 @@ def covering(space: Space, radii: Sequence[Fraction]) -> tuple[Fraction, ...]:
         if max(abs(low), r) < _NORMAL[1]:
             floats = [x for s in (r, -r) for x in (float(low + s), float(low) + float(s))]
             decimals = [Fraction(f"{x:.15g}") for x in floats if float(f"{x:.15g}") == x]
-            reach = max(r, *(abs(Fraction(x) - end) for x in (*floats, *decimals) for end in (low, high)))
+            places = decimals + [Fraction(x) for x in floats]
+            reach = max(r, *(abs(x - end) for x in places for end in (low, high)))
         widened.append(reach if reach <= r * _WIDENING else r)
     return tuple(widened)
 
