@@ -42,7 +42,9 @@ def _members(kind: type) -> Iterator[tuple[str, Any]]:
 
 
 def _heading(name: str, value: Any) -> str:
-    if not (inspect.isroutine(value) or inspect.isclass(value)) or _is_error(value):
+    if not (inspect.isfunction(value) or inspect.ismethod(value) or inspect.isclass(value)) or _is_error(
+        value
+    ):
         return name
     parameters = [
         parameter.replace(annotation=parameter.empty)

@@ -75,6 +75,17 @@ _NO_ORDER = (
 _NO_END = "a series has no end, so no length or iterator; use f[:n] or f.truncate(order)"
 _NOT_ANALYTIC = "abs, round, % and // are not analytic; use f or -f, whichever is positive, or sqrt(f * f)"
 
+# What users of other libraries reach for.
+_INSTEAD = {
+    **dict.fromkeys(("plot", "terms", "to_sympy", "to_numpy"), "that of a polynomial, f.truncate(order)"),
+    **dict.fromkeys(("subs", "eval", "evalf", "evaluate"), "f.truncate(order)(x), or f.compose(g)"),
+    **dict.fromkeys(("coefficient", "coefficients", "coeff", "coeffs"), "f[i] or f[:n]"),
+    **dict.fromkeys(("order", "degree", "series"), "f.truncate(order): a series has every order"),
+    **dict.fromkeys(("error", "bounds", "certify"), "taylor.errors.certify(f, radius, order=...)"),
+    "derivative": "f.diff(x)",
+    "integral": "f.integrate(x)",
+}
+
 
 class Operand:
     """The operators of `Series`."""
@@ -135,4 +146,5 @@ class Operand:
 
             if name in FUNCTIONS:
                 return lambda *others: FUNCTIONS[name](self, *others)
-        raise AttributeError(f"'Series' object has no attribute {name!r}", name=name, obj=self)
+        advice = f"; use {_INSTEAD[name]}" if name in _INSTEAD else ""
+        raise AttributeError(f"'Series' object has no attribute {name!r}{advice}", name=name, obj=self)

@@ -1,8 +1,10 @@
 """The series that all others are made from: variables, constants, and rules for coefficients."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from fractions import Fraction
 from functools import reduce
+from inspect import signature
 from typing import Any
 
 import numpy
@@ -87,6 +89,11 @@ def from_coefficients(rule: Callable[..., Any], *variables: Series, majorant: An
     names = tuple(map(variable_name, variables))
     if not names or len(set(names)) < len(names):
         raise TypeError("name each of the rule's variables once, as in from_coefficients(rule, x, t)")
+    with suppress(ValueError):  # some built-in functions have no signature
+        try:
+            signature(rule).bind(*names)
+        except TypeError:
+            raise TypeError(f"rule must take one exponent for each of {', '.join(names)}") from None
     return Series(Rule(rule, names, reduce(join, (v.definition.space for v in variables)), majorant))
 
 

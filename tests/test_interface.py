@@ -15,16 +15,16 @@ reference = runpy.run_path(str(ROOT / "docs" / "make_reference.py"))
 PROMISED = {
     "taylor": """
         variables(names,*,ring,at) RR CC QQ reals(bits) balls(bits) SYMBOLIC Ring lazy(body) fix(body)
-        constant(value) pi from_coefficients(rule) exp expm1 log log1p sqrt sin cos tan asin acos atan atan2 sinh
-        cosh tanh asinh acosh atanh erf Series.diff(x,n) Series.integrate(x) Series.set(x) Series.lift(x)
-        Series.hadamard(g) Series.compose revert implicit(equations,initial) Series.truncate(order)
-        Polynomial.terms Polynomial.to_sympy Polynomial.plot Series.pade(m,n) Series.tree TaylorError
-        CausalityError DomainError CertificationError LimitError
+        constant(value) pi from_coefficients(rule) exp expm1 log log1p sqrt sin cos tan asin acos atan atan2
+        sinh cosh tanh asinh acosh atanh erf Series.diff(x,n) Series.integrate(x) Series.set(x)
+        Series.lift(x) Series.hadamard(g) Series.compose revert implicit(equations,initial)
+        Series.truncate(order) Polynomial.terms Polynomial.to_sympy Polynomial.plot Series.pade(m,n)
+        Series.tree TaylorError CausalityError DomainError CertificationError LimitError
     """,
     "taylor.cotensor": "Nil Leaf Node.left Node.value Node.right",
     "taylor.errors": """
-        certify(f,radius,*,order,tol,method,bits) Tube.order Tube.polynomial Tube.error Tube.bounds Tube.enclose
-        Tube.range Tube.refine(order,tol) Tube.plot(ax) Centred Interval(lower,upper)
+        certify(f,radius,*,order,tol,method,bits) Tube.order Tube.polynomial Tube.error Tube.bounds
+        Tube.enclose Tube.range Tube.refine(order,tol) Tube.plot(ax) Centred Interval(lower,upper)
     """,
     "taylor.ode": """
         series(fun,t0,y0,*,ring) solve(fun,t_span,y0,*,args,order,tol,bits,progress,executor) prolong(f,to)
@@ -37,16 +37,18 @@ PROMISED = {
         shuffle(u,v) expectation(word,t)
     """,
     "taylor.ode.volterra": """
-        ForcedSystem(linear,nonlinear,*,initial) ForcedSystem.from_state(drift,gain,output,y0) ForcedSystem.series
-        ForcedSystem.kernel(t) ForcedSystem.response(u,t,*,order) ForcedSystem.moment(power,t,sigma,*,order)
-        ForcedSystem.autocorrelation(t1,t2,sigma,*,order)
+        ForcedSystem(linear,nonlinear,*,initial) ForcedSystem.from_state(drift,gain,output,y0)
+        ForcedSystem.series ForcedSystem.kernel(t) ForcedSystem.response(u,t,*,order)
+        ForcedSystem.moment(power,t,sigma,*,order) ForcedSystem.autocorrelation(t1,t2,sigma,*,order)
     """,
     "taylor.ode.splitting": """
         order_conditions(stages,order,*,operators,symmetry,fixed,executor,store) Scheme(a,b,c) Scheme.series
-        Scheme.order(tol) Scheme.leading_error Scheme.step(flows,y,h) lyndon_words(alphabet,length) bch(degree)
+        Scheme.order(tol) Scheme.leading_error Scheme.step(flows,y,h) lyndon_words(alphabet,length)
+        bch(degree)
     """,
     "taylor.ode.derivations": """
-        operators bracket(p,q) trees(p,*,kind,executor) expand(p,fields,coordinates,*,executor) exponential(p)
+        operators bracket(p,q) trees(p,*,kind,executor) expand(p,fields,coordinates,*,executor)
+        exponential(p)
     """,
 }
 
@@ -80,7 +82,9 @@ def test_the_reference_is_current():
     assert (ROOT / "docs" / "reference.md").read_text(encoding="utf-8") == reference["reference"]()
 
 
-@pytest.mark.parametrize(("folder", "above"), [("taylor", ("taylor.errors", "taylor.ode")), ("errors", ("taylor.ode",))])
+@pytest.mark.parametrize(
+    ("folder", "above"), [("taylor", ("taylor.errors", "taylor.ode")), ("errors", ("taylor.ode",))]
+)
 def test_imports_run_one_way(folder, above):
     for path in (ROOT / folder).rglob("*.py"):
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):

@@ -45,7 +45,9 @@ def installed(tmp_path_factory):
 def run_example(folder, site):
     code = EXAMPLE + "\nimport taylor.ode.splitting; print(taylor.ode.__file__)"
     settings = {**os.environ, "PYTHONPATH": str(site)}
-    done = subprocess.run([sys.executable, "-c", code], cwd=folder, env=settings, capture_output=True, text=True)
+    done = subprocess.run(
+        [sys.executable, "-c", code], cwd=folder, env=settings, capture_output=True, text=True
+    )
     assert done.returncode == 0, done.stderr
     return Path(done.stdout.splitlines()[-1]).resolve()
 
