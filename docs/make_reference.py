@@ -35,6 +35,8 @@ def _members(kind: type) -> Iterator[tuple[str, Any]]:
     ours = [base for base in kind.__mro__ if base.__module__.startswith("taylor")]
     for name in sorted({name for base in ours for name in vars(base) if not name.startswith("_")}):
         member = inspect.getattr_static(kind, name)
+        if (inspect.getdoc(member) or "").startswith("Private"):
+            continue
         if isinstance(member, property | cached_property):
             yield name, member
         elif inspect.isroutine(getattr(kind, name)):

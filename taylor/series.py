@@ -45,7 +45,7 @@ class Series(Operand):
 
     @property
     def space(self) -> Space:
-        """Its variables, expansion points and ring together, for the library's own use."""
+        """Private to the library: its variables, expansion points and ring together."""
         return prepare(self.definition)
 
     @property
