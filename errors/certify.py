@@ -6,6 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from taylor.definition.graph import reachable
+from taylor.definition.nodes import Constant, Definition
 from taylor.definition.space import Space
 from taylor.errors.box import covering
 from taylor.errors.choosing import Certifier, Request
@@ -14,11 +16,14 @@ from taylor.errors.tube import Tube
 from taylor.exceptions import DomainError
 from taylor.linking import prepare
 from taylor.monomials import count
+from taylor.polynomial import Polynomial
+from taylor.rings import SYMBOLIC
 from taylor.rings.precision import checked_bits
 from taylor.series import Series
 
 _METHODS = ("auto", "majorant", "lagrange")
 _DEFAULT_ORDER, _DEFAULT_TERMS = 10, 1001
+_SPARE = 1 + Fraction(1, 2**240)  # so that an irrational edge is inside, however it is computed
 
 
 def certify(
@@ -78,6 +83,11 @@ def certify(
     >>> certify(heat, radius=(3, 1), order=25).error < 1e-11
     True
     """
+    if isinstance(f, Polynomial):
+        raise TypeError(
+            "certify takes the Series itself, not its truncation: "
+            f"write certify(f, radius, order={f.order}) for f.truncate({f.order})"
+        )
     if not isinstance(f, Series):
         raise TypeError(
             f"certify takes one Series, not {type(f).__name__}; certify the parts of a system one by one, "
@@ -87,6 +97,8 @@ def certify(
         raise ValueError(f"method must be one of {', '.join(map(repr, _METHODS))}, not {method!r}")
     fixed = None if bits is None else checked_bits(bits)
     space = prepare(f.definition).readable
+    if space.ring is SYMBOLIC:
+        _refuse_symbols(f.definition)
     if order is None and tol is None:
         order = max(
             k for k in range(_DEFAULT_ORDER + 1) if count(len(space.names), k) <= _DEFAULT_TERMS or k < 2
@@ -98,6 +110,15 @@ def certify(
         return certifier.tube(_request(order, tol), refine)
 
     return certifier.tube(request, refine)
+
+
+def _refuse_symbols(definition: Definition) -> None:
+    for node in reachable([definition]):
+        if isinstance(node, Constant) and getattr(node.value, "free_symbols", None):
+            raise DomainError(
+                f"a tube needs numbers, and {node.value} is symbolic; give it a value, "
+                "or make it a further variable with a radius of its own"
+            )
 
 
 def _request(order: Any, tol: Any) -> Request:
@@ -118,7 +139,8 @@ def _radii(radius: Any, space: Space) -> tuple[Fraction, ...]:
     given = list(radius) if several else [radius] * len(space.names)
     if len(given) != len(space.names):
         raise DomainError(f"give one radius, or one for each of {', '.join(space.names)}, not {len(given)}")
-    radii = tuple(bracket(r[()] if isinstance(r, np.ndarray) else r)[1] for r in given)
+    brackets = (bracket(r[()] if isinstance(r, np.ndarray) else r) for r in given)
+    radii = tuple(high if low == high else high * _SPARE for low, high in brackets)
     if min(radii) < 0:
         raise DomainError(f"a radius must be at least 0, not {radius}")
     return radii

@@ -149,7 +149,7 @@ class _Reading:
         """Says why there is no proof, and on which smaller box there is one."""
         now, before = (max(growth(self.heads, d), -1.0) for d in (depth, depth // 2))
         # A power of the degree adds twice as much to the growth at half the depth.
-        settled = depth >= _TELLING_DEPTH and abs(now - before) < max(0.1, abs(now) / 4)
+        settled = depth >= _TELLING_DEPTH and abs(now - before) < max(0.1, min(abs(now) / 4, 0.4))
         factor = math.exp(before - 2 * now if settled else -now)
         if blur(self.heads, depth) > 1:
             why = f"rounding at {self.bits} bits, or the width of the inputs, swamps the late coefficients"
@@ -158,6 +158,8 @@ class _Reading:
                 "the coefficients of the series, or of a part of its definition, suggest that it converges "
                 f"only within a radius of about {self._shown(factor)}"
             )
+        elif now > 0:
+            why = f"the terms still grow at order {depth}, too fast to turn within limits(terms=...)"
         else:
             why = f"the bounds do not close by order {depth}, which is as far as limits(terms=...) allows"
         advice = "try a smaller radius"

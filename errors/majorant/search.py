@@ -29,7 +29,7 @@ from taylor.monomials import count
 
 _SPAN = 7  # shares of the simplex are tried at odds from 2^-7 to 2^7
 _BISECTIONS = 6
-_THIN = Fraction(1, 2**30)  # what stands for a radius of 0, relative to the largest
+_THIN = Fraction(1, 2**30)  # what stands for a radius of 0, relative to the least other one, or to 1
 _DILATIONS = (1.02, 1.1, 1.3, 1.7, 2.5, 4, 8, 16)  # of the box, in the variables that are frozen
 _MEASURING_DEPTHS, _MEASURING_TERMS = (8, 24, 64, 160), 3000
 
@@ -131,7 +131,7 @@ class Search:
 
     def __init__(self, problem: Problem, radii: tuple[Fraction, ...]) -> None:
         self.problem = problem
-        thin = _THIN * (max(radii) or 1)
+        thin = _THIN * min(radius for radius in (*radii, Fraction(1)) if radius)
         self.radii = tuple(fraction(ball(radius or thin).upper()) for radius in radii)
         self._direct = list(self._families(problem.graph, problem.growth))
         self._best: dict[_Family, float] = {}

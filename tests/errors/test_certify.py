@@ -8,6 +8,7 @@ import flint
 import mpmath as mp
 import numpy as np
 import pytest
+import sympy
 from hypothesis import given, reject, settings
 from hypothesis import strategies as st
 
@@ -262,12 +263,21 @@ def test_refusals_say_why():
         certify(1 / exp(x), 3, order=25, bits=8, method="majorant")
     with limits(terms=50_000), pytest.raises(CertificationError, match=r"limits\(terms"):
         certify(tangent(), 1.5, tol=1e-12, method="majorant")
+    with pytest.raises(CertificationError, match="still grow"):  # it converges, so no radius is guessed
+        certify(exp(10**6 * x), 1, order=3, method="majorant")
+    with pytest.raises(DomainError, match="further variable"):
+        certify(exp(sympy.Symbol("a") * variables("x", ring=SYMBOLIC)), 1)
     with pytest.raises(CausalityError):
         certify(fix(lambda u: 1 + u), 1, order=3)
     with pytest.raises(DomainError, match="log"):
         certify(log(x), 1, order=3)
     with pytest.raises(LimitError):
         certify(exp(sum(variables("a b c d e f g h i j"))), 0.1, order=1000)
+
+
+def test_a_radius_of_zero_beside_a_huge_one():
+    a, b = variables("a b")
+    assert 2.2e-4 < certify(exp(a / 10**12) / (1 - b), (10**12, 0), order=6, method="majorant").error < 2.4e-4
 
 
 @pytest.mark.parametrize("radius", [pi / 2, Fraction(3, 2), np.float32(1.5), [1.5], np.array([1.5]), 0])
@@ -281,6 +291,7 @@ def test_kinds_of_radius(radius):
     ("arguments", "error", "message"),
     [
         ({"f": 2.0}, TypeError, "one Series"),
+        ({"f": sin(x).truncate(5)}, TypeError, "order=5"),
         ({"radius": -1}, DomainError, "at least 0"),
         ({"radius": math.inf}, DomainError, "finite"),
         ({"radius": (1, 2)}, DomainError, "one for each of x"),

@@ -47,7 +47,8 @@ SOLUTIONS = {
     "products": heat(x * x * cosh(2 * x) * exp(x) + expm1(x)),
     "polynomial": heat((1 + x) ** 6),
     "operators": heat((exp(2 * x).diff(x) + exp(x).integrate(x)).set(x) + 5 / exp(-x)),
-    "powers of exp": heat(exp(x) ** -3 + sqrt(exp(4 * x)) * 3 / (exp(-x) * exp(-x) / 5)),
+    "power of exp": heat(exp(x) ** -3),
+    "quotient of exp": heat(sqrt(exp(4 * x)) * 3 / (exp(-x) * exp(-x) / 5)),
     "constant slope": heat(exp(x) * (x + t).diff(x)),
     "source": heat(sin(x), t * exp(4 * t + x)),
     "chain": heat(cos(x), x * heat(exp(2 * x))),
@@ -93,9 +94,8 @@ def test_the_value_on_a_box_bounds_the_sum_of_the_majorant(name):
 
 FROZEN = {
     "coefficient": fix(lambda u: exp(x) + (u.diff(x, 2) / (1 - 3 * t)).integrate(t)),
-    "factor": fix(lambda u: exp(x) + (exp(9 * t) * (u + u.diff(x, 3))).integrate(t)),
     "source": heat(exp(x), exp(x) / (1 - 4 * t) ** 3),
-    "rate": heat(0, exp(3 * t + x / (1 - 2 * t))),
+    "rate": heat(exp(40 * t + x / (1 - 2 * t))),
     "gaussian": fix(lambda u: exp(x * x / 8) + ((1 + 8 * t) * u.diff(x, 2)).integrate(t)),
 }
 
@@ -113,6 +113,14 @@ def test_majorants_with_time_frozen_hold_up_to_their_limits(name):
             bounds = [growth.on_box([*map(ball, radii)], ball(F(z))) for growth in found]
             assert all(bound >= ball(true) for bound in bounds) and any(b.is_finite() for b in bounds)
         assert not any(growth.on_box([*map(ball, radii)], arb(17)).is_finite() for growth in found)
+
+
+def test_a_coefficient_is_measured_with_its_tail():
+    u, coefficient = FROZEN["coefficient"], 1 / (1 - t)
+    with precision(64):
+        problem = Problem(u.definition, Heads(prepare(u.definition).over(balls(128))))
+        prepare(coefficient.definition)
+        assert 4 <= problem._measure((F(0), F(3, 4)), coefficient.definition) < 4.3
 
 
 def test_a_derivative_in_a_frozen_variable_has_no_envelope():

@@ -133,6 +133,23 @@ def test_bessel_is_bounded_past_the_singularity_of_its_equation(inner):
             assert 1 < search.tail(depth, arb(0)) / sum(terms[depth + 1 :]) < 1000
 
 
+@pytest.mark.parametrize(
+    ("step", "degree"),
+    [
+        (lambda u: u.diff(x, 2).lift(x).integrate(x), 3),
+        (lambda u: x * u.set(x) / (1 + t) + x**5, 5),
+        (lambda u: u * exp(u.diff(x, 3)), 3),
+        (lambda u: u.diff(x).lift(x).integrate(x), math.inf),
+        (lambda u: u / (1 + x), math.inf),
+        (lambda u: u * u.diff(x, 2), math.inf),
+        (lambda u: exp(u.diff(x, 2)), math.inf),
+    ],
+)
+def test_degrees_are_found_through_cycles(step, degree):
+    u = fix(lambda u: x**3 + step(u).integrate(t))
+    assert problem_of(u).whole.degree(u.definition, 0) == degree
+
+
 def grown(children):
     pairs = st.tuples(children, children)
     functions = st.sampled_from([exp, sin, cos, atan, lambda g: log(1 + g), lambda g: sqrt(1 + g)])
