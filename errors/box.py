@@ -18,6 +18,7 @@ from taylor.exceptions import DomainError
 from taylor.rings.precision import precision
 
 _WIDENING = 1 + Fraction(1, 2**20)
+SPARE = Fraction(1, 2**240)  # relative room for an irrational edge, however that is computed
 _NORMAL = (2.0**-900, 2.0**900)  # radii that can be divided by in floats
 
 
@@ -25,7 +26,7 @@ def covering(space: Space, radii: Sequence[Fraction]) -> tuple[Fraction, ...]:
     """The radii, widened by rounding errors at most, so that the floats `at - r` and `at + r` are inside.
 
     So are the short decimals that they print as. Otherwise `1 + 0.1` would lie outside the radius 0.1
-    about 1, and "0.3" outside the radius 0.3.
+    about 1, and "0.3" outside the radius 0.3. So are the exact ends about an irrational point.
     """
     widened = []
     for point, r in zip(space.readable.points, radii, strict=True):
@@ -42,7 +43,9 @@ def covering(space: Space, radii: Sequence[Fraction]) -> tuple[Fraction, ...]:
             decimals = [Fraction(f"{x:.15g}") for x in floats if float(f"{x:.15g}") == x]
             places = decimals + [Fraction(x) for x in floats]
             reach = max(r, *(abs(x - end) for x in places for end in (low, high)))
-        widened.append(reach if reach <= r * _WIDENING else r)
+        reach = reach if reach <= r * _WIDENING else r
+        spare = (abs(low) + r) * SPARE
+        widened.append(reach + spare if 0 < high - low < spare else reach)
     return tuple(widened)
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from taylor.definition.graph import reachable
 from taylor.definition.nodes import Constant, Definition
 from taylor.definition.space import Space
-from taylor.errors.box import covering
+from taylor.errors.box import SPARE, covering
 from taylor.errors.choosing import Certifier, Request
 from taylor.errors.rounding import bracket
 from taylor.errors.tube import Tube
@@ -23,7 +23,6 @@ from taylor.series import Series
 
 _METHODS = ("auto", "majorant", "lagrange")
 _DEFAULT_ORDER, _DEFAULT_TERMS = 10, 1001
-_SPARE = 1 + Fraction(1, 2**240)  # so that an irrational edge is inside, however it is computed
 
 
 def certify(
@@ -140,7 +139,7 @@ def _radii(radius: Any, space: Space) -> tuple[Fraction, ...]:
     if len(given) != len(space.names):
         raise DomainError(f"give one radius, or one for each of {', '.join(space.names)}, not {len(given)}")
     brackets = (bracket(r[()] if isinstance(r, np.ndarray) else r) for r in given)
-    radii = tuple(high if low == high else high * _SPARE for low, high in brackets)
+    radii = tuple(high if low == high else high * (1 + SPARE) for low, high in brackets)
     if min(radii) < 0:
         raise DomainError(f"a radius must be at least 0, not {radius}")
     return radii

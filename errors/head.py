@@ -23,6 +23,7 @@ from taylor.series import Series
 _NEGLIGIBLE = 16  # rounding may add one part in so many to the error
 _TOLERANCE, _EFFORT = 2.0**-7, 5_000_000  # of the search for the largest value of the terms above the order
 _MOST_TERMS = 40_000
+_LINES = 4  # directions in which complex values are measured
 _DOUBLE = 53
 _LEAST_BITS = 64
 
@@ -41,9 +42,20 @@ def distance(proof: Proof) -> tuple[arb, arb]:
     terms = scaled(coefficients(proof), proof.radii)
     between = {a: c.mid() for a, c in terms.items() if sum(a) > proof.order}
     size = norm(between.values())
-    if 1 < len(between) <= _MOST_TERMS and not is_complex(proof):
-        size = min(size, maximum(between, _TOLERANCE, _EFFORT, absolute=True))
+    if 1 < len(between) <= _MOST_TERMS:
+        size = min(size, _modulus(between) if is_complex(proof) else _largest(between, _EFFORT))
     return (size + remainder(proof)).upper(), noise(terms)
+
+
+def _largest(terms: Terms, effort: int) -> arb:
+    return maximum(terms, _TOLERANCE, effort, absolute=True)
+
+
+def _modulus(terms: Terms) -> arb:
+    """Any complex number lies within pi / 2K of one of K evenly spread lines, and projects onto that."""
+    turns = (acb(arb(k) / _LINES).exp_pi_i() for k in range(_LINES))
+    widths = (_largest({a: (turn * c).real for a, c in terms.items()}, _EFFORT // _LINES) for turn in turns)
+    return (max(widths) / (arb(1) / (2 * _LINES)).cos_pi()).upper()
 
 
 def is_complex(proof: Proof) -> bool:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 from flint import arb
@@ -282,6 +282,12 @@ class Tube:
         from taylor.errors import plotting
 
         return plotting.plot_error(self._family(orders), ax, at or {})
+
+    def __call__(self, *points: Any) -> NoReturn:
+        raise TypeError(
+            "a tube has no single value; use tube.bounds(x) for floats below and above the function, "
+            "tube.enclose(x) for a ball, or tube.polynomial(x) for the approximation"
+        )
 
     def __repr__(self) -> str:
         with precision(self._bits):

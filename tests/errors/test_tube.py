@@ -153,6 +153,24 @@ def test_an_irrational_centre_and_irrational_points():
     assert tube.enclose(Interval(3, "3.1")).contains(math.sin(3.05))
 
 
+@pytest.mark.parametrize("radius", [0, 1, pi, pi / 3])
+def test_the_exact_ends_about_an_irrational_centre_are_inside(radius):
+    tube = certify(sin(variables("x", at=pi)), radius, order=9)
+    ends = tube.enclose(pi - radius), -tube.enclose(pi + radius)
+    assert ends[0].overlaps(ends[1])
+
+
+@pytest.mark.parametrize("phase", [1, 1j, 12 + 5j, 1 - 1j])
+def test_a_complex_error_counts_the_signs_of_the_terms(phase):
+    tube = certify(phase * exp(5j * variables("x", ring=taylor.CC)), 1, order=0)
+    assert 2 * abs(phase) <= tube.error <= 2.25 * abs(phase)
+
+
+def test_calling_a_tube_says_what_to_use():
+    with pytest.raises(TypeError, match="bounds"):
+        certify(exp(variables("x")), 1)(0.5)
+
+
 def test_the_rounding_of_the_centre_is_counted():
     at = 10**6 + Fraction(1, 3)
     tube = certify(sin(variables("x", at=at)), 0.01, tol=1e-9)
