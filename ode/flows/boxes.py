@@ -16,7 +16,7 @@ from taylor.ode.flows.reading import extremes, sets_at
 
 _CHECKS = 8  # times at which the hull is judged
 _EXCESS = 0.015  # of its width: how far a piece may reach past the solutions that are known to exist
-_EFFORT = 100  # batches of steps, a few seconds, after which a proved hull is tightened no further
+_EFFORT = 60  # batches of steps, a few seconds, after which a proved hull is tightened no further
 _TASK = 8  # pieces that go to a worker together
 
 
@@ -42,7 +42,7 @@ def cover(
     while waiting:
         done = _run_all(problem, waiting, goal, executor, tick)
         pieces += done
-        spent += sum(len(piece.chain.times) for piece in done)
+        spent += sum(len(piece.chain.times) + _CHECKS for piece in done)
         failed = [piece for piece in pieces if piece.chain.failure is not None]
         if failed:
             failed.sort(key=lambda piece: -abs(goal - piece.chain.end))
@@ -52,12 +52,12 @@ def cover(
             # Without hope, a few more bisections only lengthen the part that is proved.
             chosen = failed[:2] if doom else failed
             allowed = min(settings.max_pieces, len(chains) + 24) if doom else settings.max_pieces
-            affordable = spent < settings.max_steps
+            effort = settings.max_steps
         else:
             chosen, allowed = _loose(problem, pieces), settings.max_pieces
-            effort = _EFFORT * (8 if settings.multiprecision else problem.batch)
-            affordable = spent < min(effort, settings.max_steps)
-        chosen = chosen[: max(0, allowed - len(pieces))] if affordable else []
+            effort = min(settings.max_steps, _EFFORT * (8 if settings.multiprecision else problem.batch))
+        costs = np.cumsum([2 * (len(piece.chain.times) + _CHECKS) for piece in chosen])
+        chosen = chosen[: max(0, min(allowed - len(pieces), int((spent + costs <= effort).sum())))]
         waiting = [half for piece in chosen for half in bisect(problem, piece.chain)]
         replaced = set(map(id, chosen))
         pieces = [piece for piece in pieces if id(piece) not in replaced]

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from flint import arb
@@ -22,6 +22,14 @@ from taylor.ode.flows.tape import Field, compile_field
 from taylor.ode.flows.tracing import Signature, exact_value
 from taylor.progress import progress as progress_bar
 from taylor.rings.precision import precision
+
+_FROM_SCIPY = {
+    **dict.fromkeys(("t", "y", "sol"), "use lower, upper = flow.bounds(times), for any times in flow.t_span"),
+    **dict.fromkeys(("t_events", "y_events"), "use flow.crossings(event), then flow.bounds on its intervals"),
+    **dict.fromkeys(
+        ("success", "status", "message"), "a flow is proved; a failure raises CertificationError"
+    ),
+}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -50,6 +58,12 @@ class Flow:
         states = f"{len(lower)} state" + "s" * (len(lower) > 1)
         span = ", ".join(f"{time:.15g}" for time in self.t_span)
         return f"<Flow of {states} on [{span}]: {work}, final width {(upper - lower).max():.2g}>"
+
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> Any:
+            advice = f"; {_FROM_SCIPY[name]}" if name in _FROM_SCIPY else ""
+            raise AttributeError(f"'Flow' object has no attribute {name!r}{advice}", name=name, obj=self)
 
     @property
     def t_span(self) -> tuple[float, float]:

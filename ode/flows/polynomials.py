@@ -15,7 +15,8 @@ _MOST_PRODUCTS = 1400  # of two coefficients, in one product of polynomials
 
 def affordable_degree(variables: int) -> int:
     """The degree to keep in so many variables."""
-    return max((d for d in range(2, 7) if comb(2 * variables + d, d) <= _MOST_PRODUCTS), default=1)
+    degrees = [d for d in range(3, 7) if comb(2 * variables + d, d) <= _MOST_PRODUCTS]
+    return max(degrees, default=2 if variables <= 40 else 1)
 
 
 @dataclass(frozen=True)

@@ -110,7 +110,7 @@ def choose(options: Options, spreads: list[float], steady: bool) -> Settings:
             tolerance = max(tolerance, 0.02 ** (order + 1))
     digits = -math.log10(tolerance)
     # A linear step costs no convolution. Ball arithmetic overestimates a wide set more with every order.
-    per_digit = 1.7 if steady else 0.65 if max(spreads, default=0.0) > 1e-4 else 1.25
+    per_digit = 1.7 if steady else 0.65 if max(spreads, default=0.0) > 1e-4 else 1.5 if digits < 25 else 1.25
     order = order or math.ceil(per_digit * digits) + 1
     # Past this order the terms of a step are so small that doubles hold them to the tolerance.
     precise = round(order * (1 - 16 / digits)) + (9 if steady else 3) if digits > 13 else 0

@@ -1,12 +1,20 @@
 """Solves an initial-value problem written as for SciPy."""
 
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, Never
 
 from taylor.ode.flows.flow import Flow, start_flow
 from taylor.ode.flows.settings import MAX_PIECES, MAX_STEPS, Options
 from taylor.ode.flows.tracing import entries, exact_value, is_uncertain, signature_of
 from taylor.rings.precision import precision
+
+_FROM_SCIPY = {
+    **dict.fromkeys(("rtol", "atol"), "use tol=, or leave it out: the bounds are proved whatever it is"),
+    **dict.fromkeys(("t_eval", "dense_output"), "flow.bounds(times) works at any times in the span"),
+    **dict.fromkeys(("method", "jac", "vectorized"), "leave it out: Taylor steps need only the formula"),
+    **dict.fromkeys(("first_step", "max_step", "min_step"), "leave it out: no step can skip over anything"),
+    "events": "call flow.crossings(event) on the result",
+}
 
 
 def solve(
@@ -22,6 +30,7 @@ def solve(
     executor: Any = None,
     max_steps: int = MAX_STEPS,
     max_pieces: int = MAX_PIECES,
+    **unknown: Never,
 ) -> Flow:
     """Enclose the solution of `y' = fun(t, y, *args)` at every time of a span, with a proof.
 
@@ -68,6 +77,8 @@ def solve(
     >>> bool((upper - lower).max() < 1e-13)
     True
     """
+    for name in unknown:
+        raise TypeError(f"solve has no option {name!r}; {_FROM_SCIPY.get(name, 'see help(solve)')}")
     options = Options(order, tol, bits, progress, executor, max_steps, max_pieces)
     try:
         first, last = t_span

@@ -49,7 +49,8 @@ def entries(y0: Any) -> list[Any]:
     values = list(y0) if (isinstance(y0, Sequence) and not isinstance(y0, str)) or np.ndim(y0) else None
     if not values or any(isinstance(value, list | tuple) or getattr(value, "ndim", 0) for value in values):
         raise ValueError(
-            f"y0 must be a flat list with one number for each equation, such as [1.0], not {y0!r}"
+            f"y0 must be a flat list with one number for each equation, such as [1.0], not {y0!r}; "
+            "for a range of values write taylor.errors.Interval(lower, upper)"
         )
     return values
 
@@ -70,6 +71,11 @@ def call(
     try:
         result = attempt(fun)
     except (TypeError, ValueError) as error:
+        if not _takes(fun, 2 + len(args), unsure=True):
+            raise TypeError(
+                f"the function is called as fun(t, y{', *args' * bool(args)}), with the time first even if "
+                f"it is not used, and further arguments come from args=; {error}"
+            ) from None
         if (other := with_object_arrays(fun)) is None:
             error.add_note("The function is called once, on series: arrays that hold them need dtype=object.")
             raise
@@ -79,10 +85,24 @@ def call(
             raise second from None
     values = _flatten(result)
     if len(values) != size:
-        raise ValueError(f"the function returned {len(values)} values, but {size} are needed")
+        raise ValueError(
+            f"the function returned {len(values)} values, but {size} are needed: a right-hand side gives one "
+            "derivative for each entry of y0, and an event gives one value"
+        )
     if any(value is None or isinstance(value, bool | np.bool_) for value in values):
         raise TypeError(f"the function must return numbers or formulas in t and y, not {result!r}")
     return [Series(as_definition(value)) for value in values]
+
+
+def _takes(fun: Callable[..., Any], count: int, unsure: bool) -> bool:
+    """Whether a function accepts so many arguments; `unsure` if it has no signature."""
+    try:
+        inspect.signature(fun).bind(*range(count))
+    except ValueError:
+        return unsure
+    except TypeError:
+        return False
+    return True
 
 
 def _flatten(value: Any) -> list[Any]:
@@ -124,11 +144,7 @@ class Signature:
 
     def trace_event(self, event: Callable[..., Any]) -> Field:
         """`event(t, y)` as the one rate of a field. As in SciPy it gets `args`, if it takes them."""
-        try:
-            inspect.signature(event).bind(None, None, *self.args)
-        except (TypeError, ValueError):
-            return self.trace(event, 1, with_args=False)
-        return self.trace(event, 1)
+        return self.trace(event, 1, with_args=_takes(event, 2 + len(self.args), unsure=False))
 
 
 def signature_of(shown: int, args: Any) -> tuple[Signature, list[Any]]:

@@ -160,9 +160,9 @@ def _take_step(
     while length >= min(remaining, max(2.0**-50 * abs(time[0]), _SHORTEST)):
         scale = _scale_for(length)
         _expand(code, machine, np.int64(CENTRE), scale, order, machine.precise)
-        largest = last = before = 0.0
+        largest = last = before = 0.0  # of the states that move, or that rounding might move
         for i in range(code.n):
-            largest = max(largest, min(abs(jets[i, 0, HI]), 1e6 * abs(jets[i, 1, HI])))
+            largest = max(largest, min(abs(jets[i, 0, HI]), 1e6 * abs(jets[i, 1, HI])) + jets[i, 1, RAD])
         for i in range(code.n):
             allowed = _yardstick(jets, i, largest, control[TOLERANCE])
             last += abs(jets[i, order + 1, HI]) / allowed
@@ -225,16 +225,17 @@ def _absorb(machine: Machine, old: Array, new: Array, modelled: bool) -> bool:
 
 
 @part
-def _informative(state: Array, control: Array, kept: int) -> bool:
-    """Whether the errors are still below the largest size that the solution has had."""
+def _informative(machine: Machine, state: Array) -> bool:
+    """Whether the errors are still below the largest size that the solution has had, unless that is noise."""
     compact()
+    control, kept = machine.control, len(machine.losses)
     n, width = state.shape
     worst = 0.0
     for i in range(n):
         size = abs(state[i, HI]) + extent(state, i, GENERATORS + n, width - kept)
         if not size + state[i, HULL] < 1e307:
             return False
-        control[PEAK] = max(control[PEAK], size)
+        control[PEAK] = max(control[PEAK], size, min(1e9 * machine.local[i], 1e-12))
         worst = max(worst, state[i, HULL] - size)
     return worst <= (control[PEAK] if control[PEAK] > 1e-200 else 1.0)
 
@@ -253,7 +254,7 @@ def advance(code: Code, machine: Machine, model: Model | None, times: Array, set
             return COLLAPSED
         if not (
             _absorb(machine, sets[at], sets[at + 1], np.bool_(model is not None))
-            and _informative(sets[at + 1], machine.control, len(machine.losses))
+            and _informative(machine, sets[at + 1])
         ):
             return WIDE
         times[at + 1, HI], times[at + 1, LO], times[at + 1, RAD] = end, 0.0, 0.0

@@ -37,12 +37,14 @@ def measure(jets: Array, tails: Array, first: int, stop: int, order: int, radius
     """A_k, its sums from k to `order`, and N (T1) for a range of rows. Their tails start at zero."""
     compact()
     share = 1.0 / (order + 1)
+    power = 1.0
+    for k in range(order + 2):
+        for r in range(first, stop):
+            row = np.uint64(r)
+            jets[row, k, SIZE] = up((abs(jets[row, k, HI]) + jets[row, k, ERR]) * power)
+        power = up(power * radius)
     for r in range(first, stop):
         row = np.uint64(r)
-        power = 1.0
-        for k in range(order + 2):
-            jets[row, k, SIZE] = up((abs(jets[row, k, HI]) + jets[row, k, ERR]) * power)
-            power = up(power * radius)
         suffix = moment = 0.0
         for k in range(order, -1, -1):
             moment += suffix

@@ -268,6 +268,11 @@ def test_a_long_formula_needs_no_recursion():
         (lambda: solve(lambda t, y: [1, 2], (0, 1), [1]), ValueError, "2 values"),
         (lambda: solve(lambda t, y: 1j * y, (0, 1), [1]), DomainError, "real"),
         (lambda: solve(lambda t, y: taylor.variables("x"), (0, 1), [1]), DomainError, "other series"),
+        (lambda: solve(lambda y: y, (0, 1), [1]), TypeError, "time first"),
+        (lambda: solve(oscillator, (0, 1), [1, 0], rtol=1e-9), TypeError, "tol="),
+        (lambda: solve(oscillator, (0, 1), [1, 0], colour=1), TypeError, "no option 'colour'"),
+        (lambda: solve(oscillator, (0, 1), [(0, 1), 0]), ValueError, "Interval"),
+        (lambda: solve(oscillator, (0, 1), [1, 0]).y, AttributeError, "flow.bounds"),
         (lambda: solve(oscillator, 1, [1, 0]), ValueError, "pair"),
         (lambda: solve(oscillator, (0, math.inf), [1, 0]), DomainError, "finite"),
         (lambda: solve(oscillator, (0, 1), 1), ValueError, "list"),
@@ -353,3 +358,13 @@ def test_bounds_over_an_interval_of_time(direction):
     assert flow.enclose(Interval(*sorted([0, 4 * direction])))[0].contains(arb(0, 0.99))
     with pytest.raises(DomainError, match="outside"):
         flow.bounds(Interval(-1, 1))
+
+
+@pytest.mark.parametrize("bits", [53, 128])
+def test_an_equilibrium_that_only_rounding_disturbs(bits):
+    flow = solve(lambda t, y: [y[1], -np.sin(y[0])], (0, 10), [pi, 0], bits=bits, max_steps=100)
+    assert_encloses(flow, 10, [mpmath.pi, 0], 1e-25)
+
+
+def test_a_solution_that_is_all_rounding_noise():
+    assert_encloses(solve(lambda t, y: np.sin(t) ** 2 + np.cos(t) ** 2 - 1, (0, 100), [0]), 100, [0], 1e-20)
