@@ -1,6 +1,7 @@
 """A user's function of the state as SymPy expressions."""
 
 from collections.abc import Callable, Sequence
+from inspect import signature
 from traceback import walk_tb
 from typing import Any
 
@@ -32,6 +33,11 @@ def trace(function: Callable[[Any], Any], states: Sequence[Any], scalar: bool, n
 
     if not callable(function) or isinstance(function, Series) or is_sympy(function):
         raise TypeError(f"{name} must be a function of the state, such as `lambda y: -y`, not {function!r}")
+    if not _takes_one_argument(function):
+        raise TypeError(
+            f"{name} must take the state alone, as `lambda y: -y` does; close over parameters, and for a "
+            "dependence on time add a component whose drift is 1"
+        )
 
     def called_on(entries: list[Any]) -> Any:
         return function(entries[0] if scalar else numpy.fromiter(entries, object))
@@ -51,6 +57,16 @@ def trace(function: Callable[[Any], Any], states: Sequence[Any], scalar: bool, n
                 "use the functions of SymPy or those of NumPy in it, but not both"
             ) from error
     return _entries(value, states, name)
+
+
+def _takes_one_argument(function: Callable[..., Any]) -> bool:
+    try:
+        signature(function).bind(None)
+    except ValueError:  # a built-in function may not tell
+        return True
+    except TypeError:
+        return False
+    return True
 
 
 def _entries(value: Any, states: Sequence[Any], name: str) -> Any:

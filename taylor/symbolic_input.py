@@ -8,6 +8,7 @@ from typing import Any
 from taylor.definition.graph import reachable
 from taylor.exceptions import DomainError
 from taylor.functions import elementary, special
+from taylor.functions.calling import call
 from taylor.rings.exact import is_sympy
 from taylor.series import Series, variable_name
 from taylor.sources import constant, pi
@@ -18,6 +19,8 @@ _FUNCTIONS = {
     **{name: getattr(elementary, name) for name in _ELEMENTARY.split()},
     "airyai": special.airyai,
     "airybi": special.airybi,
+    "airyaiprime": lambda z: call(special.AIRY_AI, 1, z),
+    "airybiprime": lambda z: call(special.AIRY_BI, 1, z),
     "LambertW": special.lambertw,
     "cot": lambda z: elementary.cos(z) / elementary.sin(z),
     "sec": lambda z: 1 / elementary.cos(z),

@@ -7,7 +7,7 @@ from typing import Any
 
 from taylor.algebras.combination import terms_of
 from taylor.algebras.grafting import ROOT, degree
-from taylor.algebras.lyndon import natural
+from taylor.algebras.lyndon import positive
 from taylor.limits import require
 from taylor.ode.derivations.levels import Growth, Level, require_trees, step
 from taylor.ode.derivations.phi import trees
@@ -62,7 +62,7 @@ def cost(p: Any, dimension: int) -> Cost:
     >>> cost(bracket(bracket(e1, e2), e3), 10)
     Cost(generated=24, surviving=6, naive=144000, better=36072)
     """
-    n = natural(dimension, "dimension")
+    n = positive(dimension, "dimension")
     surviving = list(map(degree, terms_of(trees(p))))
     generated = [(len(word), math.factorial(len(word))) for word in terms_of(as_operator(p))]
     return Cost(

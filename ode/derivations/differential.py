@@ -5,8 +5,10 @@ from functools import cached_property
 from typing import Any
 
 from taylor import Series, from_sympy, variables
-from taylor.algebras.expressions import expression
+from taylor.algebras.expressions import expression, require_same_symbols
+from taylor.algebras.printing import signed_sum, term
 from taylor.exceptions import DomainError
+from taylor.ode.arguments import entries
 from taylor.ode.derivations.fields import Fields, Index, SymbolicFields
 
 SHOWN = 200  # an operator with more monomials prints its size in place of its terms
@@ -72,8 +74,8 @@ class DifferentialOperator:
         """
         return max(map(sum, self._terms), default=0)
 
-    def terms(self) -> dict[Index, Any]:
-        """The coefficient of each derivative, by its order in each coordinate.
+    def terms(self) -> list[tuple[Index, Any]]:
+        """The pairs of a derivative's order in each coordinate and its coefficient, by rising order.
 
         Examples
         --------
@@ -81,15 +83,15 @@ class DifferentialOperator:
         >>> from taylor.ode.derivations import expand, operators
         >>> (x, y), e = sympy.symbols("x y"), operators("E")
         >>> expand(e, {e: [y, -x]}, [x, y]).terms()
-        {(1, 0): y, (0, 1): -x}
+        [((1, 0), y), ((0, 1), -x)]
         """
-        return dict(self._exported)
+        return list(self._exported.items())
 
     def __call__(self, f: Any) -> Any:
-        if isinstance(f, list | tuple):
-            return [self(entry) for entry in f]
         if getattr(f, "is_Matrix", False):
             return f.applyfunc(self)
+        if (listed := entries(f, "an operator's argument")) is not None:
+            return [self(entry) for entry in listed]
         if self._parameters is None:
             if getattr(f, "free_symbols", None):
                 raise TypeError(
@@ -97,6 +99,7 @@ class DifferentialOperator:
                 )
             return _applied(self._exported, self.coordinates, f + 0 * self.coordinates[0])
         if not isinstance(f, Series):
+            require_same_symbols(expression(f), self.coordinates)
             return _applied(self._exported, self.coordinates, expression(f))
         space = f.space.readable
         if missing := [x.name for x in self.coordinates if x.name not in space.names]:
@@ -124,8 +127,27 @@ class DifferentialOperator:
         differences = (mine.get(index, 0) - theirs.get(index, 0) for index in {*mine, *theirs})
         return self.coordinates == other.coordinates and not any(map(parameters.reduce, differences))
 
+    @property
+    def _is_shown(self) -> bool:
+        return self._parameters is not None and sum(map(len, self._terms.values())) <= SHOWN
+
+    def _latex(self, printer: Any) -> str:
+        if self._parameters is None:
+            return rf"\text{{{self!r}}}"
+
+        def name(index: Index) -> str:
+            powers = ((printer._print(x), n) for x, n in zip(self.coordinates, index, strict=True) if n)
+            return "".join(rf"\partial_{{{x}}}" + (f"^{{{n}}}" if n > 1 else "") for x, n in powers)
+
+        return signed_sum([term(c, name(index), latex=True) for index, c in self._exported.items()])
+
+    def _repr_latex_(self) -> str | None:
+        import sympy
+
+        return f"$\\displaystyle {sympy.latex(self)}$" if self._is_shown else None
+
     def __repr__(self) -> str:
-        if self._parameters is None or sum(map(len, self._terms.values())) > SHOWN:
+        if not self._is_shown:
             return f"<DifferentialOperator of order {self.order} with {len(self._terms)} terms>"
         parts = []
         for index, c in self._exported.items():

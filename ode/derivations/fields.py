@@ -2,14 +2,16 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
-from functools import cached_property
 from typing import Any
 
 from taylor import Series, constant
-from taylor.algebras.expressions import expression
+from taylor.algebras.chain import ChainRule
+from taylor.algebras.expressions import expression, require_same_symbols
 from taylor.algebras.free import Operator
 from taylor.algebras.parameters import Parameters
 from taylor.exceptions import DomainError
+from taylor.ode.arguments import entries
+from taylor.rings.exact import is_sympy
 from taylor.series import variable_name
 
 Index = tuple[int, ...]  # how often each coordinate is differentiated
@@ -75,26 +77,11 @@ class SymbolicFields(Fields):
     def __init__(self, components: Any, coordinates: tuple[Any, ...], extra: Parameters, depth: int) -> None:
         super().__init__(components, coordinates)
         values = [value for field in components.values() for value in field]
-        self.parameters = Parameters.of([*coordinates, *values]).join(extra)
-        # Each round takes in the atoms that one more derivative can bring.
-        self.slopes: dict[Any, list[Any]] = {}
-        for _ in range(depth):
-            new = {a: [a.diff(x) for x in coordinates] for a in self.parameters.atoms if a not in self.slopes}
-            self.slopes.update(new)
-            self.parameters = self.parameters.join(Parameters.of(s for row in new.values() for s in row))
+        self._chain = ChainRule(Parameters.of([*coordinates, *values]).join(extra), coordinates, depth)
+        self.parameters = self._chain.parameters
 
     def __getstate__(self) -> dict[str, Any]:
-        # FLINT's polynomials do not pickle; a worker converts the expressions again.
-        return {**{k: v for k, v in self.__dict__.items() if k != "_chain"}, "_known": {}}
-
-    @cached_property
-    def _chain(self) -> list[list[tuple[int, Any]]]:
-        """For each coordinate, the atoms that depend on it, with their derivatives."""
-        place, convert = self.parameters.atoms.index, self.parameters.convert
-        return [
-            [(place(atom), convert(row[i])) for atom, row in self.slopes.items() if row[i] != 0]
-            for i in range(len(self.coordinates))
-        ]
+        return {**self.__dict__, "_known": {}}  # FLINT's polynomials do not pickle
 
     def element(self, value: Any) -> Any:
         return self.parameters.convert(value) or None
@@ -103,7 +90,7 @@ class SymbolicFields(Fields):
         return self.parameters.embed(values, source)
 
     def derivative(self, element: Any, i: int) -> Any:
-        return sum(element.derivative(place) * slope for place, slope in self._chain[i]) or None
+        return self._chain.derivative(element, i) or None
 
 
 def _name(key: Any) -> str:
@@ -116,11 +103,26 @@ def _name(key: Any) -> str:
     raise TypeError(f"the keys of fields are the symbols that operators makes, or their names, not {key!r}")
 
 
-def _entries(value: Any) -> tuple[Any, ...]:
-    """A list's entries; anything else is a list of one."""
-    if isinstance(value, Series | str):
-        return (value,)
-    return tuple(value) if isinstance(value, Iterable) or getattr(value, "is_Matrix", False) else (value,)
+def _components(field: Any, name: str) -> tuple[Any, ...]:
+    if callable(field) and not isinstance(field, Series) and not is_sympy(field):
+        raise TypeError(f"the field {name} is a function; call it on the coordinates and give its components")
+    listed = entries(field, f"the field {name}")
+    return (field,) if listed is None else tuple(listed)
+
+
+def _coordinates(coordinates: Any) -> tuple[Any, ...]:
+    listed = entries(coordinates, "coordinates")
+    xs = (coordinates,) if listed is None else tuple(listed)
+    labels = set()
+    if all(isinstance(x, Series) for x in xs):
+        labels = set(map(variable_name, xs))
+    elif all(getattr(x, "is_Symbol", False) for x in xs):
+        labels = set(xs)
+    if not xs or len(labels) < len(xs):
+        raise TypeError(
+            f"coordinates must be distinct SymPy symbols or series variables, not {coordinates!r}"
+        )
+    return xs
 
 
 def checked(fields: Any, coordinates: Any, names: set[str], extra: Parameters, depth: int) -> Fields:
@@ -129,8 +131,8 @@ def checked(fields: Any, coordinates: Any, names: set[str], extra: Parameters, d
         raise TypeError(
             f"fields must map each operator to its components, as in {{E: [y, -x]}}, not {fields!r}"
         )
-    xs = _entries(coordinates)
-    given = {_name(key): _entries(field) for key, field in fields.items()}
+    xs = _coordinates(coordinates)
+    given = {_name(key): _components(field, _name(key)) for key, field in fields.items()}
     if missing := sorted(names - set(given)):
         raise DomainError(f"there is no field for {', '.join(missing)}; add its components to fields")
     for name, field in given.items():
@@ -141,20 +143,17 @@ def checked(fields: Any, coordinates: Any, names: set[str], extra: Parameters, d
             )
     given = {name: given[name] for name in sorted(names)}
     values = [value for field in given.values() for value in field]
-    if xs and all(isinstance(x, Series) for x in xs):
-        labels = [variable_name(x) for x in xs]
-        if len(set(labels)) == len(xs):
-            _require_constant(
-                labels, [*extra.atoms, *values], "with series for coordinates, build fields from them"
-            )
-            return SeriesFields(given, xs)
-    elif xs and all(getattr(x, "is_Symbol", False) for x in xs) and len(set(xs)) == len(xs):
-        if any(isinstance(value, Series) for value in values):
-            raise TypeError("fields that are series need series variables for coordinates, not SymPy symbols")
-        _require_constant([x.name for x in xs], extra.atoms, "put that factor into a field")
-        exact = {name: [expression(value) for value in field] for name, field in given.items()}
-        return SymbolicFields(exact, xs, extra, depth)
-    raise TypeError(f"coordinates must be distinct SymPy symbols or series variables, not {coordinates!r}")
+    if isinstance(xs[0], Series):
+        remedy = "with series for coordinates, build fields from them"
+        _require_constant(list(map(variable_name, xs)), [*extra.atoms, *values], remedy)
+        return SeriesFields(given, xs)
+    if any(isinstance(value, Series) for value in values):
+        raise TypeError("fields that are series need series variables for coordinates, not SymPy symbols")
+    _require_constant([x.name for x in xs], extra.atoms, "put that factor into a field")
+    for value in values:
+        require_same_symbols(expression(value), xs)
+    exact = {name: [expression(value) for value in field] for name, field in given.items()}
+    return SymbolicFields(exact, xs, extra, depth)
 
 
 def _require_constant(names: Sequence[str], values: Iterable[Any], remedy: str) -> None:

@@ -123,7 +123,7 @@ def expand(
     >>> x, y = sympy.symbols("x y")
     >>> e1, e2 = operators("E1 E2")
     >>> expand(bracket(e1, e2), {e1: [1, 0], e2: [0, x**2]}, [x, y]).terms()
-    {(0, 1): 2*x}
+    [((0, 1), 2*x)]
     """
     check_executor(executor)
     if isinstance(p, TreeSum):
@@ -164,7 +164,7 @@ def expand_directly(p: Any, fields: Mapping[Any, Any], coordinates: Any) -> Diff
     >>> from taylor.ode.derivations import expand_directly, operators
     >>> x, e = sympy.Symbol("x"), operators("E")
     >>> expand_directly(e * e, {e: [x]}, [x]).terms()
-    {(1,): x, (2,): x**2}
+    [((1,), x), ((2,), x**2)]
     """
     p = as_operator(p)
     given, words = _fields_of(p, fields, coordinates), terms_of(p)

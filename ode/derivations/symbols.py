@@ -1,11 +1,10 @@
 """Noncommuting symbols for vector fields."""
 
-import numbers
 import re
 from typing import Any
 
 from taylor import SYMBOLIC, Series
-from taylor.algebras.combination import Algebra
+from taylor.algebras.combination import Algebra, is_scalar
 from taylor.algebras.free import Operator
 
 
@@ -56,6 +55,11 @@ def bracket(p: Any, q: Any) -> Any:
     >>> bracket(*operators("E1 E2"))
     E1*E2 - E2*E1
     """
+    if isinstance(p, list | tuple) or isinstance(q, list | tuple):
+        raise TypeError(
+            "bracket takes the symbols that operators makes, not components; "
+            "write expand(bracket(a, b), {a: [...], b: [...]}, coordinates)"
+        )
     return p * q - q * p
 
 
@@ -63,7 +67,7 @@ def as_operator(p: Any) -> Operator:
     """An operator, or a scalar as that multiple of the identity."""
     if isinstance(p, Operator):
         return p
-    if isinstance(p, numbers.Number) or getattr(p, "is_commutative", False) is True:
+    if is_scalar(p):
         return Operator({(): p})
     if isinstance(p, Series):
         raise TypeError(

@@ -12,7 +12,7 @@ from typing import Any
 
 import flint
 
-from taylor.algebras.lyndon import Brackets, by_content, lyndon_words, natural
+from taylor.algebras.lyndon import Brackets, by_content, lyndon_words, positive
 from taylor.limits import require
 from taylor.ode.splitting.values import coefficient, listed
 
@@ -161,12 +161,18 @@ def _given(fixed: Any, names: list[str], stages: int) -> dict[str, Any]:
             given.update((f"{name}{j}", coefficient(v)) for j, v in enumerate(values, 1) if v is not None)
         else:
             raise ValueError(f"fixed names {name!r}, but the coefficients run from {names[0]} to {names[-1]}")
+    for name, value in given.items():
+        if tied := set(map(str, getattr(value, "free_symbols", ()))) & (set(names) - set(given)):
+            raise ValueError(
+                f"fixed sets {name} to {value}, but {min(tied)} is itself an unknown; to tie coefficients "
+                "together, substitute in to_sympy()"
+            )
     return given
 
 
 def ansatz(stages: int, operators: int, symmetry: str | None, fixed: Any) -> Ansatz:
     """The form that a user's arguments describe."""
-    stages, operators = natural(stages, "stages"), natural(operators, "operators", 2)
+    stages, operators = positive(stages, "stages"), positive(operators, "operators", 2)
     if operators > len(LETTERS):
         raise ValueError(
             f"operators are named A to Z, so there can be {len(LETTERS)} at most, not {operators}"

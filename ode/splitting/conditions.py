@@ -7,7 +7,7 @@ vanishes when its coefficients at the Lyndon words do, so these are the only con
 import math
 import os
 from collections.abc import Iterator, Mapping, Sequence
-from functools import partial
+from functools import cached_property, partial
 from itertools import accumulate
 from typing import Any
 
@@ -125,13 +125,20 @@ class OrderConditions(OrderEquations, Mapping[str, Condition]):
             state, _polynomials={w: codec.decode(t) for w, t in state["_polynomials"].items()}
         )
 
+    @cached_property
+    def _wanted(self) -> frozenset[str]:
+        return frozenset(self.words)
+
     def __getitem__(self, word: str) -> Condition:
-        if not isinstance(word, str):
-            raise KeyError(word)
+        if not isinstance(word, str) or word not in self._wanted:
+            raise KeyError(
+                f"there is no condition {word!r}; the keys are the Lyndon words in .words, such as "
+                f"{self.words[-1]!r}"
+            )
         return Condition(self._ansatz, self._polynomials[word])
 
     def __contains__(self, word: object) -> bool:
-        return word in self.words
+        return isinstance(word, str) and word in self._wanted
 
     def __iter__(self) -> Iterator[str]:
         return iter(self.words)

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy
 
-from taylor.algebras.lyndon import natural, require_lyndon
+from taylor.algebras.lyndon import positive, require_lyndon
 from taylor.limits import require
 from taylor.ode.splitting.ansatz import ansatz
 from taylor.ode.splitting.recurrence import Prefixes
@@ -38,7 +38,7 @@ class OrderEquations:
         self, stages: int, order: int, *, operators: int = 2, symmetry: str | None = None, fixed: Any = None
     ) -> None:
         self._ansatz = ansatz(stages, operators, symmetry, fixed)
-        self.order = natural(order, "order")
+        self.order = positive(order, "order")
         self.unknowns = self._ansatz.unknowns
         size = require_lyndon(operators, self.order) * (1 + len(self.unknowns))
         require("terms", size, f"the Jacobian of the conditions for order {self.order}")

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 import flint
 
-from taylor.algebras.lyndon import lyndon_words, natural, require_lyndon, to_brackets
+from taylor.algebras.lyndon import lyndon_words, positive, require_lyndon, to_brackets
 from taylor.limits import require
 from taylor.progress import progress
 
@@ -38,7 +38,7 @@ def bch(degree: int) -> dict[str, Fraction]:
     >>> {word: str(c) for word, c in bch(3).items()}
     {'A': '1', 'B': '1', 'AB': '1/2', 'AAB': '1/12', 'ABB': '1/12'}
     """
-    degree = natural(degree, "degree")
+    degree = positive(degree, "degree")
     require_lyndon(2, degree)
     # Each word is compared with the others of its content, and the largest such group has this many.
     group = math.comb(degree, degree // 2) // degree

@@ -12,6 +12,7 @@ from taylor.ode.distributed.polynomials import PolynomialCodec
 from taylor.ode.splitting.ansatz import Ansatz
 from taylor.ode.splitting.recurrence import Prefixes
 from taylor.ode.splitting.values import alike, coefficient, machine
+from taylor.rings.exact import exactly
 
 SHOWN = 40  # a longer polynomial prints its size in place of its terms
 
@@ -59,25 +60,26 @@ class Condition:
         values = alike([*map(coefficient, form.picked(lists)), *held])
         if all(isinstance(v, Fraction | float) for v in values):
             # Floats too are summed exactly, since the terms of a condition cancel at a solution.
-            exact = _fraction(self._polynomial(*map(rational, values)) if values else self._polynomial[()])
+            exact = exactly(self._polynomial(*map(rational, values)) if values else self._polynomial[()])
             return float(exact) if any(isinstance(v, float) for v in values) else exact
-        return sum(_fraction(c) * _monomial(values, m) for m, c in self._polynomial.terms())
+        return sum(exactly(c) * _monomial(values, m) for m, c in self._polynomial.terms())
 
-    def terms(self) -> dict[tuple[int, ...], Any]:
-        """The exact coefficient of each monomial, by the exponents of `unknowns`.
+    def terms(self) -> list[tuple[tuple[int, ...], Any]]:
+        """The pairs of the exponents of `unknowns` and an exact coefficient, by rising degree.
 
         Examples
         --------
         >>> from taylor.ode.splitting import order_conditions
         >>> order_conditions(2, 2)["AB"].terms()
-        {(0, 1, 1, 0): Fraction(2, 1), (0, 0, 0, 0): Fraction(-1, 1)}
+        [((0, 0, 0, 0), Fraction(-1, 1)), ((0, 1, 1, 0), Fraction(2, 1))]
         """
-        terms = ((tuple(map(int, m)), _fraction(c)) for m, c in self._polynomial.terms())
+        terms = [(tuple(map(int, m)), exactly(c)) for m, c in self._polynomial.terms()]
         free = len(self.unknowns)
         held = [expression(self._form.fixed[name]) for name in self._form.variables[free:]]
-        if not held:
-            return dict(terms)
-        return collect((m[:free], (c * _monomial(held, m[free:])).expand()) for m, c in terms)
+        if held:
+            merged = collect((m[:free], (c * _monomial(held, m[free:])).expand()) for m, c in terms)
+            terms = sorted(merged.items(), reverse=True)
+        return sorted(terms, key=lambda term: sum(term[0]))  # stable, and FLINT's order descends
 
     def table(self) -> tuple[numpy.ndarray, numpy.ndarray]:
         """Arrays for numerical software: a row of exponents and a rounded coefficient for each term.
@@ -87,11 +89,11 @@ class Condition:
         >>> from taylor.ode.splitting import order_conditions
         >>> exponents, coefficients = order_conditions(2, 2)["AB"].table()
         >>> exponents.tolist(), coefficients.tolist()
-        ([[0, 1, 1, 0], [0, 0, 0, 0]], [2.0, -1.0])
+        ([[0, 0, 0, 0], [0, 1, 1, 0]], [-1.0, 2.0])
         """
         terms = self.terms()
-        exponents = numpy.array(list(terms), dtype=int).reshape(len(terms), len(self.unknowns))
-        return exponents, numpy.array([machine(c) for c in terms.values()])
+        exponents = numpy.array([m for m, _ in terms], dtype=int).reshape(len(terms), len(self.unknowns))
+        return exponents, numpy.array([machine(c) for _, c in terms])
 
     def to_sympy(self) -> Any:
         """The polynomial in the plain SymPy symbols `a1, a2, ..., b1, ...`.
@@ -108,7 +110,7 @@ class Condition:
         return sympy.Add(
             *(
                 sympy.Mul(expression(c), *(x**e for x, e in zip(symbols, m, strict=True) if e))
-                for m, c in self.terms().items()
+                for m, c in self.terms()
             )
         )
 
@@ -142,16 +144,15 @@ class Condition:
     def __repr__(self) -> str:
         return str(self) if len(self._polynomial) <= SHOWN else f"<Condition: {len(self)} terms>"
 
+    def _latex(self, printer: Any) -> str:
+        return printer._print(self.to_sympy())
+
     def _repr_latex_(self) -> str | None:
         return self.to_sympy()._repr_latex_() if len(self._polynomial) <= SHOWN else None
 
 
 def _restored(form: Ansatz, data: Any) -> Condition:
     return Condition(form, PolynomialCodec(form.variables).decode(data))
-
-
-def _fraction(value: Any) -> Fraction:
-    return Fraction(int(value.p), int(value.q))
 
 
 def _monomial(values: list[Any], exponents: Any) -> Any:

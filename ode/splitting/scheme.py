@@ -3,10 +3,10 @@
 import copy
 import math
 import numbers
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import count, pairwise
 from typing import Any
 
@@ -15,7 +15,9 @@ import numpy
 from taylor import CC, QQ, RR, SYMBOLIC, Series, exp, variables
 from taylor.algebras.combination import Algebra
 from taylor.algebras.free import WordSum
-from taylor.algebras.lyndon import lyndon_words, natural, to_brackets
+from taylor.algebras.guarded import Guarded
+from taylor.algebras.lyndon import lyndon_words, positive, to_brackets
+from taylor.algebras.words import require_words
 from taylor.ode.splitting.ansatz import LETTERS
 from taylor.ode.splitting.convergence import Convergence
 from taylor.ode.splitting.recurrence import Prefixes
@@ -32,7 +34,8 @@ from taylor.rings.exact import is_sympy
 
 TOLERANCE = 1e-9  # published coefficients of 15 digits leave residuals of up to about 1e-11
 
-Flows = Sequence[Callable[[Any, Any], Any]]
+Flow = Callable[[Any, Any], Any]
+Flows = Sequence[Flow] | Mapping[str, Flow]
 
 
 def check_basis(basis: str) -> None:
@@ -108,6 +111,14 @@ class Scheme:
         return variables("h", ring=Algebra(WordSum, scalars, commutative=False))
 
     @cached_property
+    def _product(self) -> Series:
+        product = self._h**0
+        for letter, value in zip(self._letters, self._values, strict=True):
+            if value != 0:
+                product = exp(self._h * WordSum({letter: value})) * product
+        return product
+
+    @cached_property
     def series(self) -> Series:
         """The product of exponentials, as a lazy series in `h` whose coefficients are sums of words.
 
@@ -117,11 +128,15 @@ class Scheme:
         >>> Scheme([1], [1]).series[2]
         1/2*AA + BA + 1/2*BB
         """
-        product = self._h**0
-        for letter, value in zip(self._letters, self._values, strict=True):
-            if value != 0:
-                product = exp(self._h * WordSum({letter: value})) * product
-        return product
+        return Guarded(self._product, self._h, partial(self._require_room, sum(v != 0 for v in self._values)))
+
+    def _require_room(self, factors: int | None, length: int) -> None:
+        """Refuse the words of that length in so many exponentials, or with None all words."""
+        words = len(self.coefficients) ** length
+        if factors is not None:
+            words = min(words, math.comb(length + max(factors, 1) - 1, length))
+        # Each partial product keeps about as many.
+        require_words(words * len(self._values), length, f"this series at h**{length}, at the most,")
 
     @cached_property
     def local_error(self) -> Series:
@@ -133,7 +148,8 @@ class Scheme:
         >>> Scheme([1], [1]).local_error[:3]
         [0, 0, -1/2*AB + 1/2*BA]
         """
-        return self.series - exp(self._h * WordSum(dict.fromkeys(self._alphabet, 1)))
+        exact = exp(self._h * WordSum(dict.fromkeys(self._alphabet, 1)))
+        return Guarded(self._product - exact, self._h, partial(self._require_room, None))
 
     @cached_property
     def _field(self) -> tuple[Any, list[Any]]:
@@ -212,7 +228,9 @@ class Scheme:
         error = self.leading_error(basis, tol=tol)
         return math.factorial(len(next(iter(error)))) * math.hypot(*(abs(machine(c)) for c in error.values()))
 
-    def _substeps(self, flows: Flows, h: Any) -> list[tuple[Callable[[Any, Any], Any], Any]]:
+    def _substeps(self, flows: Flows, h: Any) -> list[tuple[Flow, Any]]:
+        if isinstance(flows, Mapping) and set(flows) == set(self._alphabet):
+            flows = [flows[letter] for letter in self._alphabet]
         if not isinstance(flows, Sequence) or not all(map(callable, flows)):
             raise TypeError("flows must be a list of functions flow(y, t), one for each operator")
         if len(flows) != len(self.coefficients):
@@ -230,8 +248,8 @@ class Scheme:
         Parameters
         ----------
         flows
-            One function per operator: `flow(y, t)` returns the state that `y` reaches in time `t`
-            under that operator alone. It is not called for a coefficient of zero.
+            One function per operator, in a list or by letter: `flow(y, t)` returns the state that `y`
+            reaches in time `t` under that operator alone. It is not called for a coefficient of zero.
 
         Examples
         --------
@@ -254,7 +272,7 @@ class Scheme:
         >>> CATALOGUE["yoshida6"].integrate(flows, (1.0, 0.0), 1.0, steps=20)[0]
         0.540302305...
         """
-        substeps = self._substeps(flows, t / natural(steps, "steps"))
+        substeps = self._substeps(flows, t / positive(steps, "steps"))
         with progress(steps, "stepping") as bar:
             for _ in range(steps):
                 y = _advanced(substeps, y)
@@ -275,7 +293,7 @@ class Scheme:
         >>> round(CATALOGUE["ruth3"].convergence(flows, (1.0, 0.0), 2.0).slope)
         3
         """
-        counts = [natural(n, "each of steps") for n in steps] if isinstance(steps, Iterable) else []
+        counts = [positive(n, "each of steps") for n in steps] if isinstance(steps, Iterable) else []
         if len(counts) < 2 or any(m >= n for m, n in pairwise(counts)):
             raise ValueError(
                 f"steps must be two or more increasing numbers, such as (8, 16, 32), not {steps!r}"
@@ -296,7 +314,7 @@ class Scheme:
         return "Scheme({})".format(", ".join(f"{x}=[{', '.join(map(str, values))}]" for x, values in lists))
 
 
-def _advanced(substeps: list[tuple[Callable[[Any, Any], Any], Any]], y: Any) -> Any:
+def _advanced(substeps: list[tuple[Flow, Any]], y: Any) -> Any:
     for flow, time in substeps:
         y = flow(y, time)
         if y is None:

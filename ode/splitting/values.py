@@ -1,14 +1,15 @@
 """The numbers that a scheme's coefficients may be."""
 
 import numbers
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
 from taylor.algebras.expressions import expression, rational
-from taylor.rings.exact import is_sympy, parse
+from taylor.ode.arguments import entries
+from taylor.rings.exact import exactly, is_sympy, parse
 
 
 def is_rounded(value: Any) -> bool:
@@ -35,14 +36,15 @@ def coefficient(value: Any) -> Any:
         return complex(coefficient(value.real), coefficient(value.imag))
     if isinstance(value, numbers.Real) and not isinstance(value, numbers.Rational | Decimal):
         return float(value)
-    return Fraction(int(number.p), int(number.q))
+    return exactly(number)
 
 
 def listed(values: Any, name: str) -> list[Any]:
     """The entries of one operator's list."""
-    if isinstance(values, str | Mapping | set) or not isinstance(values, Iterable):
+    found = entries(values, name)
+    if found is None:
         raise TypeError(f"{name} must be a list with one coefficient for each stage, not {values!r}")
-    return list(values)
+    return found
 
 
 def machine(value: Any) -> float | complex:

@@ -3,9 +3,8 @@
 from dataclasses import dataclass
 from typing import Any
 
-import numpy
-
-from taylor.algebras.combination import signed_sum, term
+from taylor.algebras.printing import signed_sum, term
+from taylor.ode.arguments import entries
 from taylor.ode.tracing import to_expression, trace
 
 
@@ -26,10 +25,9 @@ def read_equation(drift: Any, diffusion: Any, y0: Any, calculus: str) -> Equatio
 
     if not isinstance(calculus, str) or calculus not in ("ito", "stratonovich"):
         raise ValueError(f'calculus must be "ito" or "stratonovich", not {calculus!r}')
-    if isinstance(y0, numpy.ndarray | sympy.MatrixBase):
-        y0 = y0.tolist() if isinstance(y0, numpy.ndarray) else list(y0)
-    system = isinstance(y0, list | tuple)
-    start = tuple(map(to_expression, y0 if system else [y0]))
+    listed = entries(y0, "y0")
+    system = listed is not None
+    start = tuple(map(to_expression, [y0] if listed is None else listed))
     m = len(start)
     if not m:
         raise ValueError("y0 is empty; give one initial value for each component")

@@ -11,10 +11,12 @@ from taylor.algebras.combination import Algebra, ExactCombination, Terms
 from taylor.algebras.expressions import expression, rational
 from taylor.algebras.parameters import Parameters
 from taylor.algebras.shuffles import shuffle_sum
+from taylor.coefficients import natural
 from taylor.exceptions import DomainError
+from taylor.limits import require
 from taylor.ode.distributed.table import Codec, Table
 from taylor.ode.stochastic import storage
-from taylor.ode.stochastic.integrals import Word, as_word, averaged, mean, natural
+from taylor.ode.stochastic.integrals import Word, as_word, averaged, mean
 from taylor.ode.stochastic.paths import as_path, iterated_integrals
 from taylor.plotting import axes
 from taylor.progress import progress
@@ -83,6 +85,14 @@ class Expansion(ExactCombination):
 
     def _times(self, other: Self) -> Terms:
         return shuffle_sum([(self._terms, other._terms)])
+
+    def __pow__(self, exponent: int) -> Self:
+        if isinstance(exponent, int) and len({letter for word in self._terms for letter in word}) > 1:
+            # With two letters, each further factor at least doubles the ways to interleave them.
+            require(
+                "terms", 2 ** min(exponent - 1, 200), f"an expansion to the power {exponent}, by estimate,"
+            )
+        return super().__pow__(exponent)
 
     def _parts(self, label: str, wanted: Callable[[Word], Any] = lambda word: True) -> Iterator[Terms]:
         """The terms, a shard at a time. Those of a shard that are not `wanted` are never decoded."""

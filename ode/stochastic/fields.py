@@ -1,13 +1,10 @@
-"""An equation's fields as FLINT polynomials that can be differentiated, and read at the start.
-
-The atoms are the states, the parameters, and the functions of them that occur or that differentiation
-brings in: sin(y) brings cos(y). The chain rule then never leaves the polynomials.
-"""
+"""An equation's fields as FLINT polynomials that can be differentiated, and read at the start."""
 
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import Any
 
+from taylor.algebras.chain import ChainRule
 from taylor.algebras.parameters import Parameters
 from taylor.exceptions import DomainError
 from taylor.limits import require
@@ -30,24 +27,9 @@ class Fields:
         self.equation = equation
         states = equation.states
         ring = Parameters.of([*states, *extra, *(f for column in equation.columns for f in column)])
-        slopes: dict[Any, list[tuple[Any, Any]]] = {}
         # One round more than asked, for the Ito correction, and another to see that the last is analytic.
-        for _ in range(depth + 2):
-            new = {atom: [_slope(atom, y) for y in states] for atom in ring.atoms if atom not in slopes}
-            if not new:
-                break
-            slopes |= new
-            ring = ring.join(Parameters.of(f for row in new.values() for pair in row for f in pair))
-        self.ring = ring
-        self._slopes = slopes
-        self._chain = [
-            [
-                (k, ring.convert(slopes[atom][j][0]) * ring.convert(slopes[atom][j][1]))
-                for k, atom in enumerate(ring.atoms)
-                if atom in slopes and atom.has(y)
-            ]
-            for j, y in enumerate(states)
-        ]
+        self._chain = ChainRule(ring, states, depth + 2)
+        self.ring = ring = self._chain.parameters
         self.columns = [[ring.reduce(ring.convert(f)) for f in column] for column in equation.columns]
         self._values = {atom: self._value(atom) for atom in ring.atoms}
         self.start = Parameters.of(value for value in self._values.values() if value is not None)
@@ -68,10 +50,7 @@ class Fields:
 
     def diff(self, element: Any, j: int) -> Any:
         """The partial derivative in component j of the state."""
-        total = self.ring.zero
-        for k, slope in self._chain[j]:
-            total = total + element.derivative(k) * slope
-        return self.ring.reduce(total)
+        return self.ring.reduce(self._chain.derivative(element, j))
 
     def along(self, field: Sequence[Any], element: Any) -> Any:
         """The derivative in the direction of a vector field."""
@@ -83,7 +62,7 @@ class Fields:
         import sympy
 
         for atom in dict.fromkeys(atom for element in elements for atom in self.ring.occurring(element)):
-            factors = [f for pair in self._slopes.get(atom, ()) for f in pair]
+            factors = [f for pair in self._chain.slopes.get(atom, ()) for f in pair]
             needed = [atom, *(a for f in factors for a in self.ring.occurring(self.ring.convert(f)))]
             if any(self._values[a] is None for a in needed):
                 states, start = self.equation.states, self.equation.start
@@ -130,15 +109,3 @@ class Fields:
                             raised = (*powers[:k], powers[k] + 1, *powers[k + 1 :])
                             stack.append((raised, k, slope / raised[k]))
         return dict(sorted(found.items()))
-
-
-def _slope(atom: Any, y: Any) -> tuple[Any, Any]:
-    """Two factors of an atom's derivative. Multiplied out, a power's would be a new atom every time."""
-    import sympy
-
-    if atom.is_Pow and atom.has(y):
-        base, exponent = atom.args
-        return atom, exponent * base.diff(y) / base + (
-            exponent.diff(y) * sympy.log(base) if exponent.has(y) else 0
-        )
-    return 1, atom.diff(y)

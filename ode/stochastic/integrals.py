@@ -9,18 +9,11 @@ import flint
 
 from taylor.algebras import words
 from taylor.algebras.expressions import expression
+from taylor.coefficients import natural
 from taylor.exceptions import DomainError
+from taylor.ode.arguments import is_infinite
 
 Word = tuple[int, ...]
-
-
-def natural(value: Any, name: str) -> int:
-    """`value` as an int, if it is a natural number."""
-    if isinstance(value, bool) or not isinstance(value, numbers.Integral):
-        raise TypeError(f"{name} must be an integer, not {value!r}")
-    if value < 0:
-        raise ValueError(f"{name} must be at least 0, not {value}")
-    return int(value)
 
 
 def as_word(letters: Any) -> Word:
@@ -79,6 +72,11 @@ def in_time(value: Any, t: Any) -> Any:
 
 def as_time(t: Any) -> Any:
     """A time as an exact expression."""
+    if is_infinite(t):
+        raise DomainError(
+            "an expansion is local in time, so t must be finite; "
+            "for a stationary moment use taylor.ode.volterra.ForcedSystem"
+        )
     time = expression(t)
     if time.is_negative or (time.is_number and not time.is_real):
         raise DomainError(f"the time must be at least 0, not {t}")

@@ -14,10 +14,12 @@ from typing import Any
 
 from taylor import monomials as exponents
 from taylor.algebras.combination import Combination
+from taylor.algebras.printing import Typeset
 from taylor.algebras.shuffles import shuffle_sum
+from taylor.coefficients import natural
 from taylor.exceptions import LimitError
 from taylor.limits import require
-from taylor.ode.stochastic.integrals import Word, natural
+from taylor.ode.stochastic.integrals import Word
 from taylor.ode.stochastic.model import Index, Iterate
 
 Monomial = tuple[Any, ...]
@@ -183,7 +185,7 @@ class MonomialSum(Combination):
 
 
 @dataclass(frozen=True)
-class CompactForm:
+class CompactForm(Typeset):
     """The Picard iterates of every equation whose fields are polynomials of at most that degree.
 
     The form is written in placeholders: the objects Q, which `SDE.objects` gives for one equation, and
@@ -259,6 +261,3 @@ class CompactForm:
         """
         lines = r" \\ ".join(f"{left} &= {right}" for left, right in self._lines(latex=True))
         return rf"\begin{{aligned}}{lines}\end{{aligned}}"
-
-    def _repr_latex_(self) -> str:
-        return f"$\\displaystyle {self.latex()}$"

@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy
 
+from taylor.coefficients import natural
 from taylor.exceptions import DomainError
 from taylor.limits import require
-from taylor.ode.stochastic.integrals import Word, natural
+from taylor.ode.stochastic.integrals import Word
 
 
 def brownian_path(
@@ -57,7 +58,16 @@ def as_path(path: Any) -> numpy.ndarray:
         raise ValueError(f"{wanted}; this one has shape {points.shape}")
     if not numpy.isfinite(points).all():
         raise DomainError("a path must be finite, and this one holds NaN or infinity")
+    if _looks_transposed(points):
+        raise ValueError(f"{wanted}; this one has shape {points.shape}, with time in row 0: transpose it")
     return points
+
+
+def _looks_transposed(points: numpy.ndarray) -> bool:
+    """Whether there are many more columns than points, and time rises along row 0 but not down column 0."""
+    rows, columns = points.shape[-2:]
+    along, down = numpy.diff(points[..., 0, :]), numpy.diff(points[..., 0])
+    return bool(columns > 2 * rows and (along > 0).all() and not (down > 0).all())
 
 
 def iterated_integrals(words: Iterable[Word], points: numpy.ndarray) -> Iterator[tuple[Word, numpy.ndarray]]:
@@ -77,7 +87,7 @@ def iterated_integrals(words: Iterable[Word], points: numpy.ndarray) -> Iterator
         if word and max(word) >= len(steps):
             raise ValueError(
                 f"the letter {max(word)} needs a path of {max(word) + 1} columns, with time first; "
-                f"this one has shape {points.shape}"
+                f"this one has {len(steps)}"
             )
         require("memory", 4 * (len(word) + 2) ** 2 * steps[0].size, "integrating along this path")
         shared = next((i for i, (a, b) in enumerate(zip(before, word, strict=False)) if a != b), len(before))

@@ -6,15 +6,16 @@ from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import Any
 
-import numpy
-
+from taylor.algebras.printing import Typeset
+from taylor.coefficients import natural
 from taylor.exceptions import DomainError
+from taylor.ode.arguments import entries
 from taylor.ode.distributed.workers import check_executor
 from taylor.ode.stochastic import monomials, picard, recursion
 from taylor.ode.stochastic.equation import read_equation, written
 from taylor.ode.stochastic.expansion import Expansion
 from taylor.ode.stochastic.fields import Fields
-from taylor.ode.stochastic.integrals import as_time, natural
+from taylor.ode.stochastic.integrals import as_time
 from taylor.ode.stochastic.model import Iterate
 from taylor.ode.stochastic.moments import Generator, covariances, polynomial
 from taylor.ode.stochastic.pictures import plot_moments
@@ -24,7 +25,7 @@ from taylor.ode.tracing import trace
 _METHODS = ("words", "monomials", "direct")
 
 
-class SDE:
+class SDE(Typeset):
     """The equation `dY = drift(Y) dt + diffusion(Y) dW`, from `Y(0) = y0`.
 
     Expansions are always in Stratonovich integrals: an Ito equation has its drift corrected first.
@@ -205,7 +206,7 @@ class SDE:
         t**3/6 + t**2/2 + t + 1
         """
         states = self._equation.states
-        powers: Any = power if isinstance(power, list | tuple | numpy.ndarray) else [power]
+        powers = entries(power, "power") or [power]
         if len(powers) != len(states):
             example = (1,) + (0,) * (len(states) - 1) if self._equation.system else 1
             raise ValueError(f"power needs one exponent per component, such as {example}, not {power!r}")
@@ -283,6 +284,3 @@ class SDE:
         \begin{aligned}dY &= Y\,dW, & Y(0) &= 1\end{aligned}
         """
         return r"\begin{aligned}" + r" \\ ".join(written(self._equation, latex=True)) + r"\end{aligned}"
-
-    def _repr_latex_(self) -> str:
-        return f"$\\displaystyle {self.latex()}$"

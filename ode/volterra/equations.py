@@ -1,15 +1,15 @@
 """The two ways to state a system, each checked, turned into a model, and printed."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import sympy
 
-from taylor.algebras.expressions import expression
 from taylor.exceptions import DomainError
-from taylor.ode.tracing import trace
-from taylor.ode.volterra.arguments import natural
+from taylor.ode.arguments import entries
+from taylor.ode.tracing import to_expression, trace
+from taylor.ode.volterra.arguments import bounded
 from taylor.ode.volterra.model import Model
 
 _U, _Y = sympy.symbols("u y")
@@ -35,17 +35,12 @@ class Equations:
 
 def vector(value: Any, name: str, size: int | None = None) -> tuple[Any, ...]:
     """Numbers or SymPy expressions, given as a list or as one alone."""
-    if isinstance(value, Mapping | set):
-        raise TypeError(f"{name} must be a list, not {value!r}")
-    several = isinstance(value, sympy.MatrixBase) or (
-        isinstance(value, Iterable) and not isinstance(value, str)
-    )
-    given = list(value) if several else [value]
+    given = entries(value, name)
     # A column, such as a SymPy matrix gives, has its entries in lists of one.
-    entries = tuple(expression(x[0] if isinstance(x, list) and len(x) == 1 else x) for x in given)
-    if not entries or size not in (None, len(entries)):
-        raise DomainError(f"{name} has {len(entries)} entries, and needs {size or 'at least 1'}")
-    return entries
+    flat = [value] if given is None else [x[0] if isinstance(x, list) and len(x) == 1 else x for x in given]
+    if not flat or size not in (None, len(flat)):
+        raise DomainError(f"{name} has {len(flat)} entries, and needs {size or 'at least 1'}")
+    return tuple(map(to_expression, flat))
 
 
 def _started(start: tuple[Any, ...]) -> str:
@@ -62,7 +57,7 @@ def forced_equation(linear: Any, nonlinear: Any, initial: Any) -> Equations:
         )
     if not isinstance(nonlinear, Mapping | None):
         raise TypeError(f"nonlinear must map powers to coefficients, as in {{3: eps}}, not {nonlinear!r}")
-    powers = {natural(i, "a power in nonlinear"): expression(a) for i, a in (nonlinear or {}).items()}
+    powers = {bounded(i, "a power in nonlinear"): to_expression(a) for i, a in (nonlinear or {}).items()}
     if min(powers, default=2) < 2:
         raise DomainError(
             "the powers in nonlinear start at 2; put the term in y in linear, and a constant in u"
@@ -84,7 +79,7 @@ def state_equations(drift: Any, gain: Any, output: Any, y0: Any) -> Equations:
     start = vector(y0, "y0")
     n = len(start)
     z = tuple(sympy.Dummy(f"z{j}") for j in range(n))
-    scalar = not isinstance(y0, Iterable | sympy.MatrixBase)
+    scalar = entries(y0, "y0") is None
 
     def traced(function: Any, name: str, size: int) -> tuple[Any, ...]:
         is_constant = name == "gain" and not callable(function)

@@ -6,8 +6,9 @@ from typing import Any
 
 import sympy
 
-from taylor import SYMBOLIC, Series, constant, from_coefficients, lazy, variables
+from taylor import SYMBOLIC, Series, constant, lazy, variables
 from taylor.algebras.combination import Algebra
+from taylor.algebras.guarded import Guarded
 from taylor.limits import require
 from taylor.ode.volterra.linear import resolvent
 from taylor.ode.volterra.model import Model
@@ -51,21 +52,24 @@ def generating_series(model: Model) -> Series:
         return sum(driven, released if model.affine else released.lift(u))
 
     y = at_z(model.output)
-    return from_coefficients(partial(_within_limits, y), u)
+    return Guarded(y, u, partial(require_room, y))
 
 
-def _within_limits(y: Series, order: int) -> RationalSeries:
-    """`y[order]`, refused as soon as the lower orders show that it cannot be held."""
+def require_room(y: Series, order: int, weight: int = 0) -> None:
+    """Refuse `y[order]` as soon as the lower orders show that it is too large.
+
+    A word of it has up to `2 order` letters, each added in up to `order` shuffles. What is to be done
+    with the word afterwards counts as `weight` more terms.
+    """
     what = f"order {order} of the generating series, by an estimate from the lower orders,"
     last, most = 0, 0
-    with progress(order + 1, "generating series") as bar:
+    with progress(order, "generating series") as bar:
         for k in range(order):
             size = len(y[k])
             if size > most:
                 if size > _SETTLED and most:
                     estimate = int(size * Fraction(size, most) ** ((order - k) // (k - last)))
-                    require("terms", estimate, what)
+                    require("terms", estimate * (2 * order**2 + weight), what)
                     require("memory", estimate * _BYTES_PER_WORD, what)
                 last, most = k, size
             bar.update(1)
-        return y[order]

@@ -31,6 +31,7 @@ Polynomial = dict[Monomial, Ratio]
 Unknown = tuple[Monomial, int]
 
 _BYTES_PER_TERM = 1000
+_PER_EXPONENTIAL = 25  # its coefficient is a ratio of polynomials, which costs as much as this many terms
 
 
 class Hierarchy:
@@ -58,9 +59,10 @@ class Hierarchy:
     ) -> None:
         n = self._n = len(model.states)
         self._affine, self._order, self._u = model.affine, order, u
-        _require_room(
-            model, order, n + len({rate for rate, _ in u or {} if rate != 0}) if triangular else n - 1
-        )
+        if triangular:
+            _require_room(model, order, n + len({rate for rate, _ in u or {} if rate != 0}), _PER_EXPONENTIAL)
+        else:
+            _require_room(model, order, n - 1, 1)
         degree = None if model.affine else max(order, 1)
         functions = [taylor_terms(f, model.states, degree) for f in (*model.drift, *model.gain, model.output)]
         forward, back, poles = triangular_form(model.matrix) if triangular else (sympy.eye(n),) * 2 + ([],)
@@ -210,10 +212,10 @@ class Hierarchy:
         return {unknown: {(): value} if value else {} for unknown, value in values.items()}
 
 
-def _require_room(model: Model, order: int, rates: int) -> None:
+def _require_room(model: Model, order: int, rates: int, weight: int) -> None:
     n = len(model.states)
     if not model.is_linear:
         # There are C(n + 1 + order, order) unknowns. In time each may hold an exponential for every sum of
         # up to `order` rates, and in a steady state its row has an entry for every monomial of its degree.
         estimate = math.comb(n + 1 + order, order) * math.comb(order + rates, order)
-        require("terms", estimate, f"order {order} of this system, by an estimate,")
+        require("terms", weight * estimate, f"order {order} of this system, by an estimate,")

@@ -15,7 +15,10 @@ from taylor.ode.volterra.signals import Input, Signal, closed_form, evolve, modu
 from taylor.progress import progress
 
 
-def _word(letters: Iterable[int], poles: Iterable[Any]) -> RationalWord:
+def _word(pair: Any) -> RationalWord:
+    if not (isinstance(pair, tuple | list) and len(pair) == 2 and all(isinstance(p, Iterable) for p in pair)):
+        raise TypeError(f"a rational word is a pair (letters, poles), such as ((1,), (0, -1)), not {pair!r}")
+    letters, poles = pair
     word = RationalWord(tuple(letters), tuple(sympy.expand_mul(expression(a), deep=False) for a in poles))
     if not set(word.letters) <= {0, 1} or len(word.poles) != len(word.letters) + 1:
         raise DomainError(f"a rational word has the letters 0 and 1, and one more pole; not {tuple(word)}")
@@ -47,10 +50,10 @@ class RationalSeries(RationalCombination):
 
     def __init__(self, terms: Mapping[Any, Any] | Iterable[tuple[Any, Any]] = ()) -> None:
         pairs = terms.items() if isinstance(terms, Mapping) else terms
-        super().__init__((_word(*word), c) for word, c in pairs)
+        super().__init__((_word(word), c) for word, c in pairs)
 
     def __getitem__(self, word: Any) -> Any:
-        return super().__getitem__(_word(*word))
+        return super().__getitem__(_word(word))
 
     def response(self, u: Any, t: Any) -> Any:
         """The functional's value at the time `t`, a symbol, for the input `u`, an expression in it.

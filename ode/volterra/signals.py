@@ -1,12 +1,13 @@
 """Exponential polynomials in the lengths of successive intervals of time."""
 
 from collections.abc import Callable, Iterable, Sequence
+from functools import cache
 from typing import Any
 
 import sympy
 
 from taylor.algebras.combination import collect
-from taylor.algebras.expressions import expression
+from taylor.algebras.expressions import expression, require_same_symbols
 from taylor.exceptions import DomainError
 from taylor.limits import require
 from taylor.ode.volterra.field import Field, Ratio, accumulate, digits_for
@@ -15,6 +16,9 @@ from taylor.ode.volterra.field import Field, Ratio, accumulate, digits_for
 Signal = dict[tuple[tuple[Ratio, int], ...], Ratio]
 # The same in SymPy, for one interval.
 Input = dict[tuple[Any, int], Any]
+
+# For each of its intervals, a term of a closed form costs SymPy as much as this many terms cost elsewhere.
+WEIGHT = 200
 
 
 def combine(terms: Iterable[tuple[Ratio, Signal]]) -> Signal:
@@ -49,7 +53,7 @@ def evolve(field: Field, rate: Ratio, start: Signal, forcing: Signal) -> Signal:
             accumulate(total, (*earlier, (a, power)), c)
             c = c.scaled(-power or -1)
         accumulate(total, (*earlier, (rate, 0)), c)
-    require("terms", len(total), "a closed form")
+    require("terms", WEIGHT * sum(map(len, total)), "the work on this closed form")
     return total
 
 
@@ -61,23 +65,30 @@ def closed_form(
     `mean` is applied to each coefficient.
     """
     i = field.convert(sympy.I)
+
+    @cache
+    def parts(a: Ratio, b: Ratio) -> list[Ratio]:
+        return [(a + b).scaled(1, 2), (i * (b - a)).scaled(1, 2)]
+
+    mirrored = cache(lambda a: field.rate(field.conjugate(a)))
     shapes, ratios = [], []
     left = dict(signal)
     while left:
         key, c = left.popitem()
-        mirror = tuple((field.rate(field.conjugate(a)), p) for a, p in key)
+        mirror = tuple((mirrored(a), p) for a, p in key)
         paired = mirror in left
         d = left.pop(mirror, field.zero)
         # c exp((g + i w) t) + d exp((g - i w) t) = exp(g t) ((c + d) cos(w t) + i (c - d) sin(w t))
         ratios += [c + d, i * (c - d) if paired else field.zero]
         for (a, _), (b, _) in zip(key, mirror if paired else key, strict=True):
-            ratios += [(a + b).scaled(1, 2), (i * (b - a)).scaled(1, 2)]
+            ratios += parts(a, b)
         shapes.append([p for _, p in key])
-    exported = field.export(ratios)
+    distinct = list(dict.fromkeys(ratios))  # few rates serve many terms
+    exported = field.export(distinct)
     if field.unwieldy and lengths:
         digits = digits_for(exported)
         exported = [value.evalf(digits) for value in exported]
-    values = iter(exported)
+    values = map(dict(zip(distinct, exported, strict=True)).__getitem__, ratios)
     terms = []
     for powers in shapes:
         even, odd = next(values), next(values)
@@ -92,8 +103,7 @@ def _checked(u: Any, t: Any) -> Any:
     if not isinstance(t, sympy.Symbol):
         raise TypeError(f"t must be the sympy.Symbol in which u is written, not {t!r}; substitute afterwards")
     u = expression(u)
-    if any(symbol.name == t.name for symbol in u.free_symbols - {t}):
-        raise DomainError(f"u holds another symbol named {t}, with other assumptions; use the same symbol")
+    require_same_symbols(u, [t])
     return u
 
 

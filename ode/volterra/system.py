@@ -11,18 +11,22 @@ import sympy
 
 from taylor import Series
 from taylor.algebras.expressions import expression
+from taylor.algebras.printing import Typeset
 from taylor.exceptions import DomainError
 from taylor.limits import require
+from taylor.ode.arguments import is_infinite
+from taylor.ode.tracing import trace
 from taylor.ode.volterra import pictures, statistics
-from taylor.ode.volterra.arguments import intervals, is_infinite, natural
+from taylor.ode.volterra.arguments import bounded, intervals
 from taylor.ode.volterra.equations import Equations, forced_equation, state_equations, vector
-from taylor.ode.volterra.generating import generating_series
+from taylor.ode.volterra.generating import generating_series, require_room
 from taylor.ode.volterra.model import centred
 from taylor.ode.volterra.randomness import Moments
 from taylor.ode.volterra.rational import RationalSeries
+from taylor.ode.volterra.signals import WEIGHT
 
 
-class ForcedSystem:
+class ForcedSystem(Typeset):
     """The equation `linear[0] y + linear[1] y' + ... + sum(nonlinear[i] y^i) = u`.
 
     Parameters
@@ -121,7 +125,8 @@ class ForcedSystem:
                 "this nonlinear system starts off its equilibrium, so its kernels are themselves series; "
                 "pass order=, the total order in the input and that distance"
             )
-        highest = len(taus) if order is None else natural(order, "order")
+        highest = len(taus) if order is None else bounded(order, "order")
+        require_room(self.series, highest, WEIGHT * (len(taus) + 1))
         terms = (self.series[k] for k in range(highest, len(taus) - 1, -1))
         return sum(terms, RationalSeries()).kernel(t, *taus)
 
@@ -150,7 +155,8 @@ class ForcedSystem:
         """The output through that order, for an input `u` written in the symbol `t`.
 
         The input is built of polynomials, exponentials, sines and cosines. A system at rest also takes
-        one that is switched on later, by a factor `Heaviside(t - delay)`.
+        one that is switched on later, by a factor `Heaviside(t - delay)`. If `u` is a number, or a
+        function of time such as `numpy.sin`, then `t` may be a number too.
 
         Examples
         --------
@@ -159,7 +165,16 @@ class ForcedSystem:
         >>> ForcedSystem([1, 1], {2: 1}).response(1, sympy.Symbol("t"), order=2)
         2*t*exp(-t) - exp(-t) + exp(-2*t)
         """
-        return sympy.Add(*statistics.responses(self._model, u, t, natural(order, "order")))
+        return sympy.Add(*self._responses(u, t, order))
+
+    def _responses(self, u: Any, t: Any, order: int) -> list[Any]:
+        order = bounded(order, "order")
+        is_function = callable(u) and not isinstance(u, sympy.Basic)
+        if not (is_function or expression(u).is_number):
+            return statistics.responses(self._model, u, t, order)
+        (time,), s = intervals([t], "t >= 0"), sympy.Dummy("t")
+        terms = statistics.responses(self._model, trace(u, [s], True, "u") if is_function else u, s, order)
+        return [term.xreplace({s: time}) for term in terms]
 
     def moment(self, power: int, t: Any, sigma: Any, *, order: int) -> Any:
         """`E[y(t)^power]` through `sigma**order`, for white noise with `E[u(t) u(s)] = sigma^2 delta(t - s)`.
@@ -178,7 +193,7 @@ class ForcedSystem:
 
     def _moments(self, power: int, t: Any, sigma: Any, order: int) -> list[Any]:
         time = None if is_infinite(t) else intervals([t], "t >= 0")[0]
-        power, order = natural(power, "power"), natural(order, "order")
+        power, order = bounded(power, "power"), bounded(order, "order")
         return statistics.moments(self._model, power, time, expression(sigma), order, self._mean)
 
     def autocorrelation(self, t1: Any, t2: Any, sigma: Any, *, order: int) -> Any:
@@ -208,7 +223,7 @@ class ForcedSystem:
         return self._correlation(None, intervals([lag], "lag >= 0")[0], sigma, order)
 
     def _correlation(self, t: Any, lag: Any, sigma: Any, order: int) -> Any:
-        order = natural(order, "order")
+        order = bounded(order, "order")
         return sympy.Add(*statistics.correlations(self._model, t, lag, expression(sigma), order, self._mean))
 
     def plot_response(self, u: Any, t: Any, until: Any, *, order: int, ax: Any = None) -> Any:
@@ -222,8 +237,7 @@ class ForcedSystem:
         >>> len(ForcedSystem([1, 1], {2: 1}).plot_response(sympy.sin(t) / 2, t, 10, order=2).lines)
         2
         """
-        terms = statistics.responses(self._model, u, t, natural(order, "order"))
-        return pictures.partial_sums(terms, t, until, "$y(t)$", ax)
+        return pictures.partial_sums(self._responses(u, t, order), t, until, "$y(t)$", ax)
 
     def plot_moment(self, power: int, until: Any, sigma: Any, *, order: int, ax: Any = None) -> Any:
         """Plot a moment from 0 to `until`, through each order up to `order`, and return the `Axes`.
@@ -262,9 +276,6 @@ class ForcedSystem:
         \begin{aligned}2 y + y' &= u\end{aligned}
         """
         return self._equations.latex()
-
-    def _repr_latex_(self) -> str:
-        return f"$\\displaystyle {self.latex()}$"
 
     def __repr__(self) -> str:
         return f"ForcedSystem({self._equations.text()})"

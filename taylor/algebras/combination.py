@@ -9,12 +9,12 @@ from fractions import Fraction
 from types import MappingProxyType
 from typing import Any, ClassVar, Self
 
-from taylor.algebras.expressions import expression, rational
+from taylor.algebras.expressions import rational
 from taylor.algebras.parameters import Parameters
+from taylor.algebras.printing import Typeset, signed_sum, term
 from taylor.exceptions import DomainError
 from taylor.limits import require
 from taylor.rings.base import Ring
-from taylor.rings.exact import is_sympy
 from taylor.rings.symbolic import vanishes
 
 Terms = Mapping[Any, Any]
@@ -32,6 +32,11 @@ def collect(pairs: Iterable[tuple[Any, Any]]) -> dict[Any, Any]:
     return {basis: c for basis, c in total.items() if not c == 0}  # noqa: SIM201 (a ball may be neither)
 
 
+def is_scalar(value: Any) -> bool:
+    """Whether this is a number or a commuting SymPy expression."""
+    return isinstance(value, numbers.Number) or getattr(value, "is_commutative", False) is True
+
+
 def bilinear(product: BasisProduct, left: Terms, right: Terms) -> dict[Any, Any]:
     """A product of basis elements, extended to their linear combinations."""
     total: dict[Any, Any] = {}
@@ -45,7 +50,7 @@ def bilinear(product: BasisProduct, left: Terms, right: Terms) -> dict[Any, Any]
     return total
 
 
-class Combination:
+class Combination(Typeset):
     """An immutable sum of coefficients times hashable basis elements.
 
     A subclass sets `_unit` and `_product`, and may override how basis elements sort and print.
@@ -70,16 +75,9 @@ class Combination:
         """The sort key of a basis element."""
         return len(basis), basis
 
-    @staticmethod
-    def _text(basis: Any) -> str:
-        return str(basis)
-
-    @classmethod
-    def _latex(cls, basis: Any) -> str:
-        return cls._text(basis)
-
     def _name(self, basis: Any, latex: bool) -> str:
-        return self._latex(basis) if latex else self._text(basis)
+        """A basis element as it prints."""
+        return str(basis)
 
     def _export(self, coefficient: Any) -> Any:
         """A coefficient as users read it."""
@@ -93,7 +91,7 @@ class Combination:
         """Both operands with coefficients that mix, or None if `other` is foreign."""
         if isinstance(other, type(self)):
             return self, other
-        if isinstance(other, numbers.Number) or getattr(other, "is_commutative", False) is True:
+        if is_scalar(other):
             return self, self._with({self._unit: other})
         return None
 
@@ -131,6 +129,17 @@ class Combination:
         [(0, 1)]
         """
         return list(self)
+
+    def values(self) -> list[Any]:
+        """The coefficients, in the order of `keys`.
+
+        Examples
+        --------
+        >>> from taylor.ode.stochastic import Expansion
+        >>> Expansion({(0, 1): 3}).values()
+        [3]
+        """
+        return [c for _, c in self.items()]
 
     def items(self) -> Iterator[tuple[Any, Any]]:
         """The basis elements that occur, each with its coefficient.
@@ -197,6 +206,7 @@ class Combination:
     def __pow__(self, exponent: int) -> Self:
         if not isinstance(exponent, numbers.Integral) or exponent < 0:
             raise DomainError(f"{type(self).__name__} has only natural powers, not the power {exponent!r}")
+        require("order", int(exponent), "this power")
         power = self * 0 + 1
         for _ in range(exponent):
             power = power * self
@@ -233,40 +243,6 @@ class Combination:
 
     def _repr_latex_(self) -> str:
         return f"$\\displaystyle {self.latex(SHOWN)}$"
-
-
-def _readable(coefficient: Any) -> Any:
-    """For printing alone: a SymPy expression with decimals for the long fractions that floats leave."""
-    if not is_sympy(coefficient):
-        return coefficient
-    import sympy
-
-    long = [x for x in coefficient.atoms(sympy.Rational) if x.q % 2**40 == 0 and abs(x.p) > 2**30]
-    return coefficient.xreplace({x: sympy.Float(x, 15) for x in long})
-
-
-def signed_sum(parts: Sequence[str]) -> str:
-    """Printed terms, joined by their signs."""
-    signed = (f" - {p[1:].lstrip()}" if p.startswith("-") else f" + {p}" for p in parts[1:])
-    return parts[0] + "".join(signed) if parts else "0"
-
-
-def term(coefficient: Any, name: str, latex: bool, times: str = "*") -> str:
-    """A coefficient times the printed name of a basis element."""
-    import sympy
-
-    coefficient = _readable(coefficient)
-    text = sympy.sstr(coefficient, full_prec=False) if is_sympy(coefficient) else str(coefficient)
-    is_sum = (" + " in text or " - " in text) and getattr(coefficient, "is_Add", True)
-    if name and text in ("1", "-1"):
-        return text[:-1] + name
-    if latex:
-        text = sympy.latex(expression(coefficient) if isinstance(coefficient, Fraction) else coefficient)
-    if not name:
-        return text
-    if is_sum:
-        text = rf"\left({text}\right)" if latex else f"({text})"
-    return rf"{text}\,{name}" if latex else f"{text}{times}{name}"
 
 
 class ExactCombination(Combination):
@@ -309,7 +285,7 @@ class ExactCombination(Combination):
 
     def _aligned(self, other: Any) -> tuple[Self, Self] | None:
         if not isinstance(other, type(self)):
-            if not (isinstance(other, numbers.Number) or getattr(other, "is_commutative", False) is True):
+            if not is_scalar(other):
                 return None
             other = type(self)({self._unit: other})
         parameters = self._parameters.join(other._parameters)

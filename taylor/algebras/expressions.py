@@ -4,13 +4,16 @@ Decoding builds an expression from a closed list of constructors. No text is eve
 """
 
 import numbers
+from collections.abc import Iterable
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
 import flint
+import numpy
 
 from taylor.exceptions import DomainError
+from taylor.rings.exact import exactly
 
 _CONSTANTS = ("pi", "E", "I", "EulerGamma", "Catalan", "GoldenRatio")
 _OPERATIONS = (
@@ -27,16 +30,10 @@ def rational(value: Any) -> Any:
         return value
     if isinstance(value, numbers.Rational | flint.fmpz):
         return flint.fmpq(int(value.numerator), int(value.denominator))
-    if hasattr(value, "_mpf_") and not getattr(value, "is_NumberSymbol", False):
-        sign, mantissa, exponent, _ = value._mpf_
-        if mantissa or not exponent:
-            return flint.fmpq(-int(mantissa) if sign else int(mantissa)) * flint.fmpq(2) ** int(exponent)
-    elif not isinstance(value, numbers.Real | Decimal):
-        return None
-    try:
-        return flint.fmpq(*value.as_integer_ratio())
-    except (AttributeError, OverflowError, ValueError):
-        raise DomainError(f"a parameter must be finite, not {value}") from None
+    if isinstance(value, numpy.ndarray) and value.ndim == 0:
+        return rational(value[()])
+    is_float = hasattr(value, "_mpf_") and not getattr(value, "is_NumberSymbol", False)
+    return rational(exactly(value)) if is_float or isinstance(value, numbers.Real | Decimal) else None
 
 
 def expression(value: Any) -> Any:
@@ -48,14 +45,29 @@ def expression(value: Any) -> Any:
         return sympy.Rational(int(number.p), int(number.q))
     if not isinstance(value, sympy.Basic) and (isinstance(value, numbers.Complex) or hasattr(value, "_mpc_")):
         return expression(value.real) + sympy.I * expression(value.imag)
+    if isinstance(value, list | tuple | numpy.ndarray):
+        raise TypeError(
+            f"expected one number or SymPy expression, not {value!r}; for many values pass a sympy.Symbol, "
+            "and apply sympy.lambdify to the result"
+        )
     if not isinstance(value, sympy.Expr) or not value.is_commutative:
         raise TypeError(
-            f"expected a number or a commuting SymPy expression, not {value!r}; "
+            f"expected a number or a commuting SymPy expression, not the {type(value).__name__} {value!r}; "
             "make a parameter with sympy.Symbol"
         )
     if value.has(sympy.oo, -sympy.oo, sympy.zoo, sympy.nan):
         raise DomainError(f"a parameter must be finite, not {value}")
     return value.xreplace({x: expression(x) for x in value.atoms(sympy.Float)})
+
+
+def require_same_symbols(value: Any, symbols: Iterable[Any]) -> None:
+    """Refuse a symbol that prints as one of these but is another, and so would count as a constant."""
+    named = {symbol.name: symbol for symbol in symbols if not symbol.is_Dummy}
+    for other in value.free_symbols:
+        if not other.is_Dummy and named.get(str(other), other) != other:
+            raise DomainError(
+                f"{value} holds another symbol named {other}, with other assumptions; use the same symbol"
+            )
 
 
 def encode_rational(value: Any) -> str:

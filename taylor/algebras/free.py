@@ -4,11 +4,9 @@ import numbers
 import re
 from collections import defaultdict
 from collections.abc import Iterable
-from fractions import Fraction
 from typing import Any, Self
 
 from taylor.algebras.combination import Combination, ExactCombination, Terms, collect
-from taylor.algebras.expressions import expression
 from taylor.algebras.words import concatenate
 from taylor.limits import require
 
@@ -38,11 +36,6 @@ class WordSum(Combination):
     def __getitem__(self, word: Iterable[str]) -> Any:
         return super().__getitem__("".join(word))
 
-    def _printed(self, shown: int | None, latex: bool) -> str:
-        # SymPy's LaTeX printer fails on a Fraction.
-        exact = {w: expression(c) for w, c in self._terms.items() if latex and isinstance(c, Fraction)}
-        return Combination._printed(WordSum({**self._terms, **exact}), shown, latex)
-
 
 class Operator(ExactCombination):
     """A polynomial in noncommuting symbols. Each product is a tuple of names; the last acts first.
@@ -63,12 +56,9 @@ class Operator(ExactCombination):
     __slots__ = ()
     _product = staticmethod(concatenate)
 
-    @staticmethod
-    def _text(basis: Any) -> str:
-        return "*".join(basis)
-
-    @classmethod
-    def _latex(cls, basis: Any) -> str:
+    def _name(self, basis: Any, latex: bool) -> str:
+        if not latex:
+            return "*".join(basis)
         return " ".join(re.sub(r"(?<=\D)(\d+)$", r"_{\1}", name.replace("_", r"\_")) for name in basis)
 
     def __getitem__(self, basis: Any) -> Any:

@@ -8,18 +8,17 @@ from typing import Any
 
 import numpy
 
+from taylor.coefficients import natural
 from taylor.limits import require
 
 TABLE = 4096  # a bracket is expanded in full while there are at most this many words of its length
 
 
-def natural(value: Any, name: str, least: int = 1) -> int:
-    """`value` as an int, or an error that names the argument."""
-    if isinstance(value, bool) or not isinstance(value, numbers.Integral):
-        raise TypeError(f"{name} must be an integer, not {value!r}")
-    if value < least:
+def positive(value: Any, name: str, least: int = 1) -> int:
+    """A user's count that cannot be 0."""
+    if isinstance(value, numbers.Integral) and value < least:
         raise ValueError(f"{name} must be at least {least}, not {value}")
-    return int(value)
+    return natural(value, name)
 
 
 def require_lyndon(letters: int, length: int) -> int:
@@ -52,7 +51,7 @@ def lyndon_words(alphabet: Iterable[str], length: int) -> list[str]:
     letters = list(alphabet) if isinstance(alphabet, Iterable) else []
     if not letters or any(not isinstance(x, str) or len(x) != 1 or letters.count(x) > 1 for x in letters):
         raise ValueError(f"an alphabet is made of distinct characters, such as 'AB', not {alphabet!r}")
-    length = natural(length, "length")
+    length = positive(length, "length")
     require_lyndon(len(letters), length)
     if len(letters) == 1:
         return letters if length == 1 else []

@@ -21,7 +21,7 @@ from taylor.limits import require
 _Flat = tuple[int, ...]
 
 # Words sort by the names of their poles, which are few and slow to print.
-_name = lru_cache(maxsize=4096)(str)
+_spelled = lru_cache(maxsize=4096)(str)
 
 
 class RationalWord(NamedTuple):
@@ -166,12 +166,13 @@ class RationalCombination(ExactCombination):
 
     @staticmethod
     def _order(basis: Any) -> Any:
-        return len(basis.letters), basis.letters, [_name(pole) for pole in basis.poles]
+        return len(basis.letters), basis.letters, [_spelled(pole) for pole in basis.poles]
 
-    @classmethod
-    def _latex(cls, basis: Any) -> str:
+    def _name(self, basis: Any, latex: bool) -> str:
         import sympy
 
+        if not latex:
+            return str(basis)
         x0 = sympy.Symbol("x_0")
         weights = [rf"\frac{{1}}{{{sympy.latex(1 - a * x0)}}}" if a != 0 else "" for a in basis.poles]
         return weights[0] + "".join(f"x_{{{x}}}{w}" for x, w in zip(basis.letters, weights[1:], strict=True))

@@ -9,11 +9,16 @@ from typing import Any, ClassVar, Self
 
 from taylor.algebras.combination import ExactCombination, Terms, bilinear, collect
 from taylor.algebras.drawing import draw
-from taylor.algebras.grafting import ROOT, Forest, Grafter, degree, fewest_trees, halves, join, split
+from taylor.algebras.grafting import ROOT, Forest, Grafter, degree, fewest_trees, halves, join, shapes, split
+from taylor.coefficients import natural
 from taylor.exceptions import DomainError
 from taylor.limits import require
 
 KEY = re.compile(r"(?<=:)\d+")  # in a heap-ordered tree a node is `label:key`; the root's key is 0
+
+
+def _upright(tree: str) -> str:
+    return r"\mathrm{" + tree.replace("_", r"\_") + "}"
 
 
 class TreeSum(ExactCombination):
@@ -107,9 +112,8 @@ class TreeSum(ExactCombination):
     def _order(basis: Any) -> Any:
         return degree(basis), basis
 
-    @classmethod
-    def _latex(cls, basis: Any) -> str:
-        return r"\mathrm{" + basis.replace("_", r"\_") + "}"
+    def _name(self, basis: Any, latex: bool) -> str:
+        return _upright(basis) if latex else basis
 
     def _aligned(self, other: Any) -> tuple[Self, Self] | None:
         if isinstance(other, TreeSum) and other.kind != self.kind:
@@ -220,7 +224,7 @@ class TreeSum(ExactCombination):
         >>> from taylor.ode.derivations import operators, trees
         >>> ax = trees(operators("E") ** 3).plot()
         """
-        shown = sorted(self._terms, key=self._order)[:limit]
+        shown = sorted(self._terms, key=self._order)[: natural(limit, "limit")]
         return draw([(tree, self[tree]) for tree in shown], len(self), ax)
 
 
@@ -245,13 +249,8 @@ class TensorSum(ExactCombination):
     def _order(basis: Any) -> Any:
         return degree(basis[0]) + degree(basis[1]), degree(basis[0]), basis
 
-    @staticmethod
-    def _text(basis: Any) -> str:
-        return "({}, {})".format(*basis)
-
-    @classmethod
-    def _latex(cls, basis: Any) -> str:
-        return r" \otimes ".join(map(TreeSum._latex, basis))
+    def _name(self, basis: Any, latex: bool) -> str:
+        return r" \otimes ".join(map(_upright, basis)) if latex else "({}, {})".format(*basis)
 
     def _times(self, other: Self) -> Terms:
         product = self._factor._multiplication()
@@ -308,4 +307,7 @@ def sums_of(kind: str) -> type[TreeSum]:
 def require_power(base: TreeSum, exponent: int) -> None:
     """Refuses at once a power that must have too many trees."""
     if base._terms.keys() - {ROOT}:
-        require("terms", fewest_trees(base.kind, exponent), f"a tree to the power {exponent}, at the least,")
+        # A shape with no symmetry takes the labels of the one-edge trees in every arrangement.
+        m, labels = min(max(exponent, 0), 60), sum(degree(tree) == 1 for tree in base._terms)
+        least = max(fewest_trees(base.kind, m), labels**m * shapes(m + 1, rigid=True))
+        require("terms", least, f"a tree to the power {exponent}, at the least,")

@@ -4,20 +4,11 @@ Each product maps words to multiplicities. The last letter of a word is the oute
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable
-from itertools import product
 from typing import Any, TypeVar
 
 from taylor.limits import require
 
 Word = TypeVar("Word", tuple[Any, ...], str)
-
-
-def words(alphabet: Iterable[Any], length: int) -> list[tuple[Any, ...]]:
-    """All words of one length, in the lexicographic order of the alphabet."""
-    letters = tuple(alphabet)
-    require("terms", len(letters) ** length, f"the list of words of length {length}")
-    return list(product(letters, repeat=length))
 
 
 def concatenate(u: Word, v: Word) -> dict[Word, int]:

@@ -1,4 +1,5 @@
 import random
+from itertools import product
 
 import pytest
 import sympy
@@ -10,7 +11,7 @@ from taylor import LimitError
 from taylor.algebras.combination import bilinear, collect
 from taylor.algebras.parameters import Parameters
 from taylor.algebras.shuffles import shuffle_sum
-from taylor.algebras.words import shuffle, words
+from taylor.algebras.words import shuffle
 
 
 def sums(letters):
@@ -35,7 +36,7 @@ def test_sparse_sums(letters, data, max_length):
 @pytest.mark.parametrize("factor", [1, sympy.Symbol("a") + 1])
 def test_dense_sums(letters, depth, factor):
     chance, scale = random.Random(1), Parameters.of([factor]).convert(factor)
-    basis = [word for k in range(depth) for word in words(letters, k)]
+    basis = [word for k in range(depth) for word in product(letters, repeat=k)]
     left, right = (
         {w: scale * fmpq(chance.randint(1, 9), chance.randint(1, 9)) for w in basis if chance.random() < 0.9}
         for _ in range(2)
@@ -45,6 +46,6 @@ def test_dense_sums(letters, depth, factor):
 
 
 def test_a_huge_product_is_refused():
-    level = dict.fromkeys(words((0, 1), 14), fmpq(1))
+    level = dict.fromkeys(product((0, 1), repeat=14), fmpq(1))
     with pytest.raises(LimitError, match="shuffle product"):
         shuffle_sum([(level, level)])

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from taylor import LimitError, limits
-from taylor.algebras.words import concatenate, half_shuffle, shuffle, words
+from taylor.algebras.words import concatenate, half_shuffle, shuffle
 
 short = st.lists(st.integers(0, 2), max_size=5).map(tuple)
 
@@ -35,7 +35,6 @@ def test_strings_and_empty_words():
     assert concatenate("AB", "C") == {"ABC": 1}
     assert half_shuffle((1,), ()) == {}
     assert half_shuffle((), (1, 2)) == {(1, 2): 1}
-    assert words("ab", 2) == [("a", "a"), ("a", "b"), ("b", "a"), ("b", "b")]
 
 
 def test_a_long_word_needs_no_recursion():

@@ -76,9 +76,9 @@ def test_a_bracket_of_arbitrary_fields_has_order_one():
 
 def test_cancellations_among_functions_lower_the_order():
     frame = {E1: [sympy.cos(k), sympy.sin(k)], E2: sympy.Matrix([-sympy.sin(k), sympy.cos(k)]), E3: [1, 0]}
-    assert expand(E1**2 + E2**2 - E3**2, frame, (x, y)).terms() == {(0, 2): 1}
+    assert expand(E1**2 + E2**2 - E3**2, frame, (x, y)).terms() == [((0, 2), 1)]
     zero = expand(bracket(E1, E2), frame, (x, y))
-    assert (zero.order, zero.terms(), zero(x), repr(zero)) == (0, {}, 0, "0")
+    assert (zero.order, zero.terms(), zero(x), repr(zero)) == (0, [], 0, "0")
     assert expand(3, {}, x)(x) == 3 * x
 
 
@@ -135,7 +135,7 @@ def test_an_executor_gives_the_same():
     with ThreadPoolExecutor(2) as pool:
         for p in (reduce(bracket, [E1, E2, E3, E2]), (k * E1 - E2 + 1) ** 3, 0):
             serial, shared = expand(p, fields, [x, y]), expand(p, fields, [x, y], executor=pool)
-            assert list(shared.terms().items()) == list(serial.terms().items())
+            assert shared.terms() == serial.terms()
         assert expand(E1**2, {E1: [v, u]}, [u, v], executor=pool)(u)[1, 0] == 1
 
 
