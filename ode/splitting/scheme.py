@@ -128,7 +128,10 @@ class Scheme:
         >>> Scheme([1], [1]).series[2]
         1/2*AA + BA + 1/2*BB
         """
-        return Guarded(self._product, self._h, partial(self._require_room, sum(v != 0 for v in self._values)))
+        return self._guarded(self._product, sum(v != 0 for v in self._values))
+
+    def _guarded(self, series: Series, factors: int | None) -> Series:
+        return Guarded(series, self._h, partial(self._require_room, factors), ahead=16)
 
     def _require_room(self, factors: int | None, length: int) -> None:
         """Refuse the words of that length in so many exponentials, or with None all words."""
@@ -149,7 +152,7 @@ class Scheme:
         [0, 0, -1/2*AB + 1/2*BA]
         """
         exact = exp(self._h * WordSum(dict.fromkeys(self._alphabet, 1)))
-        return Guarded(self._product - exact, self._h, partial(self._require_room, None))
+        return self._guarded(self._product - exact, None)
 
     @cached_property
     def _field(self) -> tuple[Any, list[Any]]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 
 from taylor.exceptions import TaylorError
 from taylor.limits import limits
@@ -10,18 +11,27 @@ from taylor.series import Series
 from taylor.sources import from_coefficients
 
 
+def _zero(check: Callable[[int], None], k: int) -> int:
+    check(k)
+    return 0
+
+
 class Guarded(Series):
-    """A series in `variable` whose coefficient k is read only once `check(k)` has raised nothing."""
+    """A series in `variable` whose coefficient k is read only once `check(k)` has raised nothing.
+
+    Printing runs no check, so what is built on this series prints only as far as it has been read, or
+    through the first `ahead` orders, which are checked at once.
+    """
 
     __slots__ = ("_unguarded",)
 
-    def __init__(self, series: Series, variable: Series, check: Callable[[int], None]) -> None:
-        def zero(k: int) -> int:
-            check(k)
-            return 0
-
-        # A sum reads its left operand first.
-        super().__init__((from_coefficients(zero, variable) + series).definition)
+    def __init__(
+        self, series: Series, variable: Series, check: Callable[[int], None], ahead: int = 0
+    ) -> None:
+        guard = from_coefficients(partial(_zero, check), variable)
+        with suppress(TaylorError):
+            guard[:ahead]
+        super().__init__((guard + series).definition)  # a sum reads its left operand first
         self._unguarded = series
 
     def truncate(self, order: int) -> Polynomial:

@@ -1,5 +1,6 @@
 """What the four expansions share: how they read arguments, refuse mistakes and print."""
 
+import pickle
 from fractions import Fraction
 
 import mpmath
@@ -58,6 +59,12 @@ def test_a_mistake_is_named(error, message, mistake):
 
 def test_a_guard_lets_sparse_series_through():
     assert len(Scheme([1], [1]).series[40]) == 41  # the words B...BA...A
+
+
+def test_a_guarded_series_prints_and_pickles():
+    series = Scheme([1], [1]).series
+    assert repr(taylor.log(series)).startswith("(A + B)*h + (-1/2*AB + 1/2*BA)*h**2")
+    assert pickle.loads(pickle.dumps(series))[2]["BA"] == 1
 
 
 @pytest.mark.parametrize("infinity", [sympy.oo, numpy.inf, numpy.float32("inf"), mpmath.inf])
