@@ -13,7 +13,7 @@ from flint import arb
 
 from taylor.definition.graph import reachable
 from taylor.definition.nodes import Definition
-from taylor.errors.budget import budget, remainder
+from taylor.errors.budget import budget, coefficients, norm, remainder, scaled
 from taylor.errors.lagrange import Lagrange
 from taylor.errors.majorant import Majorant
 from taylor.errors.proof import Proof
@@ -28,6 +28,7 @@ _FIRST_BITS = 128  # precisions are this times a power of two, so that refining 
 _MOST_BITS = 2**14  # unless the tolerance itself asks for more
 _DOUBTFUL_BITS = 2**11  # up to here, a function that is not proved analytic gets another chance
 _NEGLIGIBLE = 32
+_USELESS = 2**20
 _BELOW_FLOATS = arb((1, -1100))
 _CHEAP = 30_000  # products of coefficients up to which the Lagrange method is always given its turn
 _LAGRANGE_COST = 100  # what one of its products costs in the units of limits(terms=...)
@@ -72,7 +73,9 @@ class Certifier:
         except CertificationError:
             if self._method == "auto":
                 with suppress(CertificationError):
-                    return self._by_lagrange(request)
+                    proof = self._by_lagrange(request)
+                    if _is_useful(proof) and make(proof).error < math.inf:  # else the refusal tells more
+                        return proof
             raise
         cheap = self._nodes * count(2 * self._variables, proof.order + 2) <= _CHEAP
         if self._method == "auto" and (cheap or (_is_loose(proof) and self._affords(proof.order))):
@@ -184,6 +187,12 @@ def _error(proof: Proof) -> arb:
 def _meets(proof: Proof, tol: Fraction) -> bool:
     """With a little room for the tube's own rounding."""
     return bool(_error(proof) * (1 + 2.0**-19) <= ball(tol))
+
+
+def _is_useful(proof: Proof) -> bool:
+    """Whether the remainder is in some proportion to the polynomial."""
+    size = norm(scaled(coefficients(proof), proof.radii).values())
+    return bool(remainder(proof) <= _USELESS * size.max(arb(1)))
 
 
 def _is_loose(proof: Proof) -> bool:

@@ -66,11 +66,14 @@ def is_complex(proof: Proof) -> bool:
 def choose(proof: Proof, truncation: arb, doubt: arb, tol: Fraction | None) -> Head:
     """The head over the series' own ring, unless rounding to that ring would spoil the error."""
     own = proof.definition.space.readable.ring
-    terms = {a: c for a, c in coefficients(proof).items() if sum(a) <= proof.order}
+    known = coefficients(proof)
+    terms = {a: c for a, c in known.items() if sum(a) <= proof.order}
     middles = {a: c.mid() for a, c in terms.items()}
     proved = truncation + doubt
     if isinstance(own, Balls):
         return Head(own, terms, proved.upper())
+    if own is QQ and truncation.is_zero() and len(terms) == len(known) and _exact(proof) is not None:
+        return Head(own, terms, arb(0))
     if own in (RR, CC) or isinstance(own, Multiprecision):
         bits = own.bits if isinstance(own, Multiprecision) else _DOUBLE
         rounded = {a: _rounded(c, own) for a, c in middles.items()}
@@ -90,11 +93,8 @@ def choose(proof: Proof, truncation: arb, doubt: arb, tol: Fraction | None) -> H
 def polynomial(proof: Proof, head: Head) -> Polynomial:
     """The head as users see it."""
     space = proof.definition.space.readable
-    if space.ring in (QQ, SYMBOLIC):
-        try:
-            return Series(proof.definition).truncate(proof.order)
-        except DomainError:  # such as exp(1 + x) over QQ, which can be certified all the same
-            pass
+    if space.ring in (QQ, SYMBOLIC) and (exact := _exact(proof)) is not None:
+        return exact
     zero = acb(0) if is_complex(proof) else arb(0)
     exponents = (a for degree in range(proof.order + 1) for a in block(len(space.names), degree))
     values: Any = [head.terms.get(a, zero) for a in exponents]
@@ -103,6 +103,13 @@ def polynomial(proof: Proof, head: Head) -> Polynomial:
     else:
         values = [head.ring.export(head.ring.convert(c)) for c in values]
     return Polynomial(space.over(head.ring), proof.order, values)
+
+
+def _exact(proof: Proof) -> Polynomial | None:
+    try:
+        return Series(proof.definition).truncate(proof.order)
+    except DomainError:  # such as exp(1 + x) over QQ, which can be certified all the same
+        return None
 
 
 def _bits(proof: Proof) -> int:

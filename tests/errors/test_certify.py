@@ -218,6 +218,8 @@ def test_auto_falls_back_on_lagrange_where_the_series_diverges():
     tube = certify(f, 3, order=2)
     assert tube.method == "lagrange"
     true_error(tube, 3, lambda s: 1 / (4 + mp.sin(s)))
+    with pytest.raises(CertificationError, match="would work"):
+        certify(f + exp(exp(x)), 3, order=2)
 
 
 def test_lagrange_with_tol():

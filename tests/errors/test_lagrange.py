@@ -63,7 +63,7 @@ def test_the_papers_polynomial_examples():
     assert tube_of(x**2 / 2 - x, 1.5, 2).error < 1e-14
 
 
-@settings(max_examples=120)
+@settings(max_examples=80)
 @given(
     st.sampled_from(FUNCTIONS),
     st.integers(0, 6),

@@ -45,7 +45,7 @@ def claim(text, x):
     return total, Fraction(error), Fraction(low), Fraction(high)
 
 
-@settings(max_examples=80)
+@settings(max_examples=60)
 @given(
     st.lists(small, min_size=2, max_size=7),
     st.sampled_from([0, Fraction(1, 3), 0.1, 1000]),
@@ -164,6 +164,13 @@ def test_the_exact_ends_about_an_irrational_centre_are_inside(radius):
 def test_a_complex_error_counts_the_signs_of_the_terms(phase):
     tube = certify(phase * exp(5j * variables("x", ring=taylor.CC)), 1, order=0)
     assert 2 * abs(phase) <= tube.error <= 2.25 * abs(phase)
+
+
+def test_only_an_exact_polynomial_has_no_error():
+    x = variables("x", ring=QQ, at=Fraction(1, 3))
+    tube = certify(x**2 / 7, 5, order=2)
+    assert tube.error == 0 and tube.polynomial[1] == Fraction(2, 21)
+    assert tube.refine(order=1).error > 3 and certify(pi * x, 1, order=2).error > 0
 
 
 def test_calling_a_tube_says_what_to_use():

@@ -96,7 +96,7 @@ FROZEN = {
     "coefficient": fix(lambda u: exp(x) + (u.diff(x, 2) / (1 - 3 * t)).integrate(t)),
     "source": heat(exp(x), exp(x) / (1 - 4 * t) ** 3),
     "rate": heat(exp(40 * t + x / (1 - 2 * t))),
-    "gaussian": fix(lambda u: exp(x * x / 8) + ((1 + 8 * t) * u.diff(x, 2)).integrate(t)),
+    "gaussian": heat(exp(x * x / 8) * (1 + 8 * t)),
 }
 
 

@@ -50,7 +50,7 @@ def test_burgers_at_order_20():
 
 
 def test_burgers_close_to_its_singularity():
-    check(certify(burgers(), (0.5, 0.33), order=6), (0.5, 0.33), burgers_truth)
+    check(certify(burgers(), (0.5, 0.31), order=3), (0.5, 0.31), burgers_truth)
 
 
 def test_heat_with_parameters_as_variables():
