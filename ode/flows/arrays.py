@@ -7,11 +7,12 @@ arrays hold objects. Neither NumPy nor the function itself is changed.
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
-from types import CellType, FunctionType, MethodType
+from types import CellType, FunctionType, MethodType, ModuleType
 from typing import Any
 
 import numpy as np
 
+from taylor.functions.ufuncs import FUNCTIONS
 from taylor.series import Series, as_definition
 
 
@@ -33,9 +34,16 @@ def _converter(original: Callable[..., Any]) -> Callable[..., Any]:
     return convert
 
 
+def _plain(values: Any) -> np.ndarray:
+    """An array, of floats again if it holds nothing else, so that it means what it would without us."""
+    array = np.asarray(values)
+    numeric = array.dtype == object and all(isinstance(entry, float | int) for entry in array.flat)
+    return array.astype(float) if numeric else array
+
+
 def _solve(matrix: Any, right: Any) -> Any:
     """Gauss-Jordan elimination on series. A pivot that vanishes along the flow stops it, as any divisor."""
-    matrix, right = np.asarray(matrix), np.asarray(right)
+    matrix, right = _plain(matrix), _plain(right)
     if matrix.dtype != object and right.dtype != object:
         return np.linalg.solve(matrix, right)
     n = len(matrix)
@@ -65,22 +73,45 @@ def _pivot_order(matrix: np.ndarray) -> list[int]:
     return order
 
 
+def _norm(x: Any, ord: Any = None, axis: Any = None, keepdims: bool = False) -> Any:
+    """NumPy's own conjugates the entries when it is given an axis, and series have no conjugate."""
+    x = _plain(x)
+    if x.dtype != object or ord not in (None, 2) or not isinstance(axis, int):
+        return np.linalg.norm(x, ord, axis, keepdims)
+    return _entrywise(np.sqrt, (x * x).sum(axis=axis, keepdims=keepdims))
+
+
+def _entrywise(ufunc: np.ufunc, *inputs: Any, **options: Any) -> Any:
+    """On an array of objects a ufunc seeks a method that floats lack, or has no loop at all."""
+    if any(np.asarray(entry).dtype == object for entry in inputs):
+        boxed = [np.asarray(entry, dtype=object) for entry in inputs]
+        return np.frompyfunc(ufunc, ufunc.nin, 1)(*boxed, **options)
+    return ufunc(*inputs, **options)
+
+
 class _StandIn:
     def __init__(self, module: Any) -> None:
         self._module = module
 
     def __getattr__(self, name: str) -> Any:
-        value = getattr(self._module, name)
-        return _STAND_INS.get(id(value), value)
+        return _stand_in(getattr(self._module, name))
 
 
+def _stand_in(value: Any) -> Any:
+    if isinstance(value, ModuleType) and value.__name__ in _MODULES:
+        return _StandIn(value)
+    if isinstance(value, np.ufunc) and value.__name__ in FUNCTIONS:
+        return partial(_entrywise, value)
+    return _STAND_INS.get(id(value), value)
+
+
+_MODULES = ("numpy", "numpy.linalg", "scipy", "scipy.special")
 _STAND_INS: dict[int, Any] = {
-    id(np): _StandIn(np),
-    id(np.linalg): _StandIn(np.linalg),
+    id(np.linalg.norm): _norm,
     id(np.linalg.solve): _solve,
     id(np.linalg.inv): lambda matrix: _solve(matrix, np.eye(len(matrix))),
     id(np.empty): _creator(np.zeros),
-    **{id(function): _creator(function) for function in (np.zeros, np.ones, np.eye, np.identity)},
+    **{id(function): _creator(function) for function in (np.zeros, np.ones, np.full, np.eye, np.identity)},
     **{id(function): _converter(function) for function in (np.array, np.asarray)},
 }
 
@@ -101,7 +132,7 @@ def with_object_arrays(fun: Any) -> Callable[..., Any] | None:
 
     def rebound(value: Any) -> Any:
         if not (isinstance(value, FunctionType) and value.__globals__ is fun.__globals__):
-            return _STAND_INS.get(id(value), value)
+            return _stand_in(value)
         if value not in copies:
             cells = tuple(CellType() for _ in value.__closure__ or ())
             copies[value] = FunctionType(value.__code__, namespace, value.__name__, value.__defaults__, cells)

@@ -1,10 +1,10 @@
 """A chain of certified steps from one box of initial values."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
-from math import comb
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from taylor.errors.rounding import float_above, float_below
 from taylor.exceptions import LimitError
 from taylor.limits import require
 from taylor.ode.flows import layout
-from taylor.ode.flows.diagnosis import Failure, diagnose, stiffness
+from taylor.ode.flows.diagnosis import TOO_WIDE, Failure, diagnose, stiffness
 from taylor.ode.flows.doubles import NOTHING, Exact, split
 from taylor.ode.flows.kernels.steps import advance
 from taylor.ode.flows.layout import ERROR, GENERATORS, HI, HULL, Model
@@ -22,6 +22,9 @@ from taylor.ode.flows.polynomials import basis
 from taylor.ode.flows.rounding import to_nearest
 from taylor.ode.flows.settings import Settings
 from taylor.ode.flows.tape import Tape
+
+_PATIENCE = 256  # steps of a piece before it is first compared with its centre
+_CRAWL = 32  # a piece is given up, to be split, if its centre alone takes steps this many times longer
 
 
 @dataclass(frozen=True)
@@ -57,7 +60,10 @@ class Problem:
         cost = (width + 4 * code.varying) * settings.order * (2 + code.n) + (8 + settings.reserve) * code.n**3
         if settings.degree > 1:
             cost += (
-                width * settings.order * comb(2 * len(self.uncertain) + settings.degree, settings.degree) // 4
+                width
+                * settings.order
+                * math.comb(2 * len(self.uncertain) + settings.degree, settings.degree)
+                // 4
             )
         return max(1, min(1024, 10**8 // cost))
 
@@ -119,6 +125,7 @@ def extend(problem: Problem, chain: Chain, goal: float, tick: Callable[[float], 
     batch = problem.batch if centres is None else 1
     taken, status, failure = 0, layout.PAUSED, None
     next_check = settings.max_steps // 50
+    next_race = _PATIENCE if any(chain.box[i][1] for i in problem.uncertain) else math.inf
     while status == layout.PAUSED and failure is None:
         slope_order, machine.control[layout.SLOPE_TOLERANCE] = settings.slope(len(chain.times) + taken)
         machine = machine._replace(slope_order=slope_order)
@@ -149,6 +156,10 @@ def extend(problem: Problem, chain: Chain, goal: float, tick: Callable[[float], 
                 failure = (
                     stiffness(machine, np.concatenate(times), np.concatenate(sets), goal, left) or failure
                 )
+            if taken >= next_race:
+                next_race *= 2
+                if _crawls(problem, np.concatenate(times), sets[-1][-1], goal):
+                    failure = Failure(TOO_WIDE)
     chain = Chain(
         chain.box,
         np.concatenate(times),
@@ -160,6 +171,18 @@ def extend(problem: Problem, chain: Chain, goal: float, tick: Callable[[float], 
     if status in (layout.DONE, layout.PAUSED):
         return chain
     return replace(chain, failure=diagnose(tape, machine, status, chain.times, chain.sets))
+
+
+def _crawls(problem: Problem, times: np.ndarray, state: np.ndarray, goal: float) -> bool:
+    """Whether the width of a set holds its steps far shorter than those of its centre, with many to go."""
+    step = abs(times[-1, HI] - times[-65, HI]) / 64
+    if abs(goal - times[-1, HI]) < _PATIENCE * step:
+        return False
+    ends, sets = times[[-1, -1]], np.zeros((2, *state.shape))
+    sets[0, :, :HULL] = state[:, :HULL]
+    machine = new_machine(problem.tape, problem.settings)
+    run(advance, problem.tape, machine, problem.model(), ends, sets, goal, quiet=problem.quiet)
+    return bool(abs(ends[1, HI] - ends[0, HI]) > _CRAWL * step)
 
 
 def _exhausted(problem: Problem, taken: int, size: int) -> Failure | None:

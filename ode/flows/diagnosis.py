@@ -19,8 +19,14 @@ class Failure:
 
 _WITH_SINGULAR_SLOPES = ("asin", "acos", "acosh", "atanh", "log1p", "lambertw")
 _ENTIRE = ("exp", "expm1", "sin", "cos", "sinh", "cosh", "tanh", "atan", "asinh", "erf")
-_WIDE = "the enclosure has grown too wide; raise bits, or for a box raise max_pieces or narrow it"
+TOO_WIDE = (
+    "the enclosure has grown too wide; raise bits or lower tol, or for a box raise max_pieces or narrow it"
+)
 _BLOW_UP = "the solution appears to blow up, or to outgrow the doubles; stop earlier, or change variables"
+_OVERFLOW = (
+    "a value inside the right-hand side outgrows the doubles; the solution may blow up, or the formula may "
+    "need rescaling or rewriting, as with tanh for 1 / (1 + exp(-x))"
+)
 _DOMAIN = "the solution reaches the edge of the domain of {}, where the field is not analytic; stop earlier"
 
 
@@ -31,19 +37,21 @@ def diagnose(tape: Tape, machine: Machine, status: int, times: np.ndarray, sets:
     if status == layout.UNDEFINED:
         row, kind = tape.code.head[machine.report[layout.INSTRUCTION], :2].tolist()
         if kind in (layout.PLAIN, layout.EXP, layout.EXPM1, layout.SINH, layout.COSH):
-            return Failure(_BLOW_UP)
+            return Failure(_OVERFLOW)
+        if (name := _name(tape, row)) in _ENTIRE:
+            return Failure(TOO_WIDE)
         if len(times) == 1:
-            name = _name(tape, row)
             return Failure(
-                f"the initial values are not proved to lie in the domain of {name}; start inside it"
+                f"the initial values are not proved to lie in the domain of {name}, where it is analytic; "
+                "start inside it, off its edge"
             )
         if errors < 1e-3 * sizes.max():
-            return Failure(_DOMAIN.format(_name(tape, row)))
+            return Failure(_DOMAIN.format(name))
     elapsed = np.abs(times[:, HI] - times[0, HI])
     if sizes[-1] > 1e4 * sizes[elapsed <= 0.9 * elapsed[-1]].max():
         return Failure(_BLOW_UP)
     if status == layout.WIDE or errors > 1e-3 * sizes.max():
-        return Failure(_WIDE)
+        return Failure(TOO_WIDE)
     if (row := _nearest_singularity(tape, machine, times, sets)) is not None:
         return Failure(_DOMAIN.format(_name(tape, row)))
     if len(times) == 1:

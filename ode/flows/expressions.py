@@ -34,7 +34,8 @@ _FORMULAS = (Constant, Sum, Product, Quotient, Scale, Call)
 class _Unreadable(dict[Any, Any]):
     def get(self, *_: Any) -> Any:
         raise TypeError(
-            "inside a right-hand side, t and y stand for every time and state, and have no coefficients"
+            "inside a right-hand side, t and y[i] stand for every time and state, and have no coefficients; "
+            "if you index the first argument, note that the order is fun(t, y)"
         )
 
 

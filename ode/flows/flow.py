@@ -17,6 +17,7 @@ from taylor.ode.flows.chain import Chain, Problem, begin, extend, goal_for
 from taylor.ode.flows.crossings import find_crossings
 from taylor.ode.flows.doubles import NOTHING, Exact, split
 from taylor.ode.flows.layout import HI
+from taylor.ode.flows.resting import pin_resting
 from taylor.ode.flows.settings import Options, choose, count
 from taylor.ode.flows.tape import Field, compile_field
 from taylor.ode.flows.tracing import Signature, exact_value
@@ -272,6 +273,7 @@ def start_flow(
 ) -> Flow:
     """The flow of a field from a box, whose entries listed in `uncertain` may be split."""
     spreads = [float(box[i][1] / max(abs(middle) + radius for middle, radius in box)) for i in uncertain]
+    field = pin_resting(field, box, options.working_bits)
     tape = compile_field(field, options.working_bits, modelled=options.degree(spreads) > 1)
     settings = choose(options, spreads, tape.code.steady)
     problem = Problem(tape, settings, start, uncertain, quiet=options.progress is False)

@@ -166,7 +166,8 @@ def _formula_parts(node: Definition) -> tuple[Definition, ...]:
     if isinstance(node, Constant | Reference | Sum | Scale | Product | Quotient | Call):
         return parts(node)
     raise DomainError(
-        f"{_FORM}; this one also holds a {type(node).__name__} operator, which has no such form"
+        f"{_FORM}; this one also holds a node of type {type(node).__name__}, as set, hadamard, compose, "
+        "implicit, revert and cancelled divisions make; write its differential equation and pass it to solve"
     )
 
 

@@ -21,6 +21,21 @@ from taylor.series import Series, as_definition
 
 MOST_STATES = 1000
 
+_REMEDIES = {
+    ("not Interval", "'Interval'"): "pass each Interval through args=, alone or in a list, dict or array",
+    ("no order or truth value", "cannot be compared with a number"): (
+        "it cannot branch on t or y; solve each smooth stretch apart, and find the switch with crossings"
+    ),
+    ("setting an array element", "Cannot cast"): (
+        "an array of floats cannot hold them; return a list or use dtype=object, and replace tables such as "
+        "numpy.interp by a formula"
+    ),
+    ("no supported conversion for types", "object arrays are not supported", "not supported for the input"): (
+        "compiled code cannot run on them; use dense NumPy arrays (A.toarray()), numpy.linalg.solve, and "
+        "the functions of NumPy or taylor"
+    ),
+}
+
 
 def exact_value(value: Any, what: str) -> Exact:
     """A user's number, interval, ball or constant series, enclosed at flint's current precision."""
@@ -70,19 +85,18 @@ def call(
 
     try:
         result = attempt(fun)
-    except (TypeError, ValueError) as error:
+    except (TypeError, ValueError, AttributeError) as error:
         if not _takes(fun, 2 + len(args), unsure=True):
             raise TypeError(
                 f"the function is called as fun(t, y{', *args' * bool(args)}), with the time first even if "
                 f"it is not used, and further arguments come from args=; {error}"
             ) from None
         if (other := with_object_arrays(fun)) is None:
-            error.add_note("The function is called once, on series: arrays that hold them need dtype=object.")
-            raise
+            raise _explained(error) from None
         try:
             result = attempt(other)
         except Exception as second:
-            raise second from None
+            raise _explained(second) from None
     values = _flatten(result)
     if len(values) != size:
         raise ValueError(
@@ -92,6 +106,15 @@ def call(
     if any(value is None or isinstance(value, bool | np.bool_) for value in values):
         raise TypeError(f"the function must return numbers or formulas in t and y, not {result!r}")
     return [Series(as_definition(value)) for value in values]
+
+
+def _explained(error: Exception) -> Exception:
+    """The error of a traced function, with the remedy if its text shows a known cause."""
+    for symptoms, remedy in _REMEDIES.items():
+        if any(symptom in str(error) for symptom in symptoms):
+            message = f"the function is called on series, to learn its formula: {remedy} ({error})"
+            return TypeError(message).with_traceback(error.__traceback__)
+    return error
 
 
 def _takes(fun: Callable[..., Any], count: int, unsure: bool) -> bool:

@@ -20,3 +20,18 @@ def test_nothing_is_said_off_a_terminal(capsys):
     with announcing("a kernel"):
         assert jit(lambda n: n + 2)(1) == 3
     assert capsys.readouterr().err == ""
+
+
+def test_the_cached_name_of_a_kernel_follows_the_files_that_it_may_read(tmp_path):
+    def name(folder, neighbour, constants):
+        (tmp_path / folder).mkdir()
+        (tmp_path / folder / "callee.py").write_text(neighbour)
+        (tmp_path / f"{folder}.txt").write_text(constants)
+
+        def kernel():
+            return 1
+
+        kernel.__code__ = kernel.__code__.replace(co_filename=str(tmp_path / folder / "kernel.py"))
+        return jit(kernel, reads=(tmp_path / f"{folder}.txt",)).py_func.__qualname__
+
+    assert name("a", "1", "1") == name("b", "1", "1") not in (name("c", "2", "1"), name("d", "1", "2"))

@@ -1,6 +1,5 @@
-"""How the kernels are compiled: without reference counts, and cached under a digest of all their sources."""
+"""How the kernels are compiled: without reference counts, and as small as speed allows."""
 
-import hashlib
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -11,18 +10,12 @@ from numba.extending import intrinsic
 
 from taylor.dense.jit import jit
 
-_FOLDER = Path(__file__).parent
-_SOURCES = [*sorted(_FOLDER.glob("*.py")), *_FOLDER.parent.glob("layout.py")]
-_DIGEST = hashlib.sha256(b"".join(path.read_bytes() for path in _SOURCES)).hexdigest()[:12]
+_LAYOUT = Path(__file__).parent.parent / "layout.py"
 
 
 def kernel(function: Callable[..., Any], **options: Any) -> Any:
-    """A function for Python to call. It allocates nothing.
-
-    Numba watches only the file of the function itself, so the digest in its name guards against stale parts.
-    """
-    function.__qualname__ += "_" + _DIGEST
-    compiled = jit(function, _nrt=False, no_cfunc_wrapper=True, **options)
+    """A function for Python to call. It allocates nothing."""
+    compiled = jit(function, reads=(_LAYOUT,), _nrt=False, no_cfunc_wrapper=True, **options)
     cache = getattr(compiled, "_cache", None)
     if hasattr(cache, "_load_overload"):
         cache.load_overload = partial(_load, cache)  # type: ignore[union-attr]

@@ -104,7 +104,10 @@ def run_head(code: Array, terms: Array, jets: Array, asked: Array, report: Array
             value = _precise_sum(terms, first, stop, jets, np.int64(0))
         elif kind == FOREIGN:
             for t in range(first, stop):
-                if load(jets, np.uint64(terms[t, LEFT]), zero) != (asked[t, HI], asked[t, LO], asked[t, RAD]):
+                argument = load(jets, np.uint64(terms[t, LEFT]), zero)
+                if not magnitude(argument) < math.inf:  # NaN equals nothing, so it would be asked for ever
+                    return UNDEFINED
+                if argument != (asked[t, HI], asked[t, LO], asked[t, RAD]):
                     return ASKING
             value = load(jets, row, zero)
         else:

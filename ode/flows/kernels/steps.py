@@ -157,7 +157,7 @@ def _take_step(
     control, jets, order = machine.control, machine.jets[CENTRE], machine.order
     remaining = abs(goal - time[0])
     length, growth = min(control[PROPOSAL], 1.0 / _SHORTEST), 1.5
-    while length >= min(remaining, max(2.0**-50 * abs(time[0]), _SHORTEST)):
+    while length >= max(min(remaining, 2.0**-50 * abs(time[0])), _SHORTEST):
         scale = _scale_for(length)
         _expand(code, machine, np.int64(CENTRE), scale, order, machine.precise)
         largest = last = before = 0.0  # of the states that move, or that rounding might move

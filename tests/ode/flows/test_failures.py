@@ -2,6 +2,7 @@
 
 import math
 import pickle
+from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -104,3 +105,19 @@ def test_an_interrupt_between_batches_leaves_the_flow_whole(monkeypatch):
         flow.extend(1e5)
     assert max(calls) <= 1025
     assert np.array_equal(flow.extend(3).bounds(3), before)
+
+
+@pytest.mark.parametrize(
+    ("fun", "span"),
+    [(lambda t, y: -1e300 * y, (0, 1e-300)), (lambda t, y: 1e30 * y * y, (Fraction(1, 10), 0.1))],
+)
+def test_a_span_shorter_than_any_step_ends_the_search(fun, span):
+    assert "rescale time" in str(failure(fun, span, [1]))
+
+
+def test_an_overflow_inside_the_formula_is_named():
+    assert "inside the right-hand side" in str(failure(lambda t, y: 1 / (1 + np.exp(-t)), (-1000, 0), [0]))
+
+
+def test_a_wide_box_is_not_blamed_on_the_domain_of_an_entire_function():
+    assert "too wide" in str(failure(lambda t, y: np.arctan(y), (0, 1), [Interval(-10, 10)], max_pieces=1))
