@@ -153,7 +153,8 @@ class Certifier:
             noise = account.noise
             allowed = (account.truncation if tol is None else ball(tol)) / _NEGLIGIBLE
             if tol is None:
-                allowed = allowed.max(_BELOW_FLOATS if _has_more(proof) else _size(proof) * 2.0**-100)
+                goes_on = _has_more(proof) and not account.truncation.is_zero()
+                allowed = allowed.max(_BELOW_FLOATS if goes_on else _size(proof) * 2.0**-100)
             # Noise that more bits did not lessen comes from inputs that are wide balls.
             if noise <= allowed or not noise * 2**10 < last or proof.bits >= most:
                 return proof

@@ -9,6 +9,7 @@ import numpy as np
 from flint import acb, arb
 
 from taylor.errors.budget import coefficients, norm, scaled
+from taylor.errors.head import is_complex
 from taylor.errors.horner import GROW, TINY, UNIT, Floats, Horner
 from taylor.errors.proof import Proof
 from taylor.errors.rounding import float_above
@@ -26,6 +27,7 @@ class Envelope:
     terms: Horner
     tails: Horner
     cap: arb
+    is_complex: bool  # the centre cannot tell: it may have no terms
 
     @classmethod
     def of(cls, proof: Proof, cap: arb) -> "Envelope":
@@ -42,7 +44,7 @@ class Envelope:
             else:  # |u^a| <= s^|a|
                 tails[sum(a),] = norm([c, tails.get((sum(a),), arb(0))])
         n = len(proof.radii)
-        return cls(Horner(centre, n), Horner(terms, n), Horner(tails, 1), cap)
+        return cls(Horner(centre, n), Horner(terms, n), Horner(tails, 1), cap, is_complex(proof))
 
     def width(self, u: Sequence[arb]) -> arb:
         """An exact bound of the half-width on balls of scaled offsets."""
@@ -52,7 +54,7 @@ class Envelope:
     def at(self, u: Sequence[arb]) -> Any:
         """A ball around the function's values on balls of scaled offsets."""
         value, spread = self.centre.at(u), arb(0, self.width(u))
-        return value + (acb(spread, spread) if isinstance(value, acb) else spread)
+        return value + (acb(spread, spread) if self.is_complex else spread)
 
     def on(self, u: Sequence[Floats], spreads: Sequence[Floats]) -> tuple[Floats, Floats, Any]:
         """Lower and upper bounds in floats, and a mask of the points where rounding has left them sharp."""

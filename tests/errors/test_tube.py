@@ -220,6 +220,20 @@ def test_a_radius_of_zero_holds_a_variable():
     assert low[-1] <= mp.exp(0.5) <= high[-1] and str(tube).endswith("y = 1")
 
 
+@pytest.mark.parametrize("ring", [taylor.CC, taylor.complex_balls(64)])
+def test_a_complex_tube_with_a_zero_polynomial_encloses_imaginary_values(ring):
+    x = variables("x", ring=ring)
+    assert flint.acb(certify(1j * x**3, 1, order=2).enclose(1)).contains(flint.acb(0, 1))
+    x, y = variables("x y", ring=ring)
+    assert flint.acb(certify(1j * x * y, 1, order=1).enclose(1, -1)).contains(flint.acb(0, -1))
+    value = certify(1j * y + x * x, (1, 0), order=1).enclose(1, 0)
+    assert isinstance(value, flint.acb) and value.contains(1)
+
+
+def test_an_exact_polynomial_is_not_printed_in_hundreds_of_digits():
+    assert len(str(certify(variables("x", ring=QQ) ** 3 / 7, 1, order=3))) < 100
+
+
 def test_complex_tubes_enclose_but_have_no_order():
     tube = certify(exp(1j * variables("x", ring=taylor.CC)), 1, order=10)
     assert abs(complex(tube.enclose(1)) - np.exp(1j)) <= tube.error < 1e-7
