@@ -113,6 +113,25 @@ def test_each_rule_bounds_the_weighted_tail(name):
     assert min(ratios) < (200 if name == "heat" else 3)
 
 
+@pytest.mark.parametrize("p", [1 + 20 * t + 5 * x, 1 + 4000 * x * t, 3 * x - 900 * t * t + 70 * x**3])
+@pytest.mark.parametrize("level", [0, 2])
+def test_a_factor_on_the_simplex_enlarges_no_monomial_by_more_than_its_action(p, level):
+    weights, depth = WEIGHTS[2], 3
+    terms = [(a, abs(p[a])) for d in range(depth + 1) for a in block(2, d)]
+
+    def size(i, j):
+        return (i + j) ** level * weight(weights, i, j)
+
+    monomials = (a for d in (4, 5, 30) for a in block(2, d))
+    true = max(sum(c * size(i + m, j + n) for (i, j), c in terms) / size(m, n) for m, n in monomials)
+    with precision(64):
+        assert (
+            true
+            <= fraction(Norms(problem_of(p).heads, weights, depth).action(p.definition, level))
+            < 3 * true
+        )
+
+
 def test_a_series_composed_with_itself_is_measured_on_its_own_box():
     f = fix(lambda f: 1 + f.compose(z / 2).integrate(z))
     terms = [F(2**n, math.factorial(n) * 2 ** math.comb(n, 2)) for n in range(30)]
