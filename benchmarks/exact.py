@@ -67,8 +67,9 @@ def rows() -> Iterator[Row]:
     yield _beside("python-flint", _flint, 1000, "ratio at least 1/15")
     yield _beside("SymPy", _sympy, 200, "ratio at least 3")
     yield Row("implicit y exp(y) = x over QQ, order 200", best(_lambert, 3), target="under 5 s")
-    timed = "from time import perf_counter as now; start = now(); import taylor; print(now() - start)"
-    yield Row("import taylor", min(float(_in_new_process(timed)[1]) for _ in range(5)), target="under 0.3 s")
+    for statement, target in (("import taylor", "under 0.3 s"), ("from taylor import *", "")):
+        timed = f"from time import perf_counter as now; start = now(); {statement}; print(now() - start)"
+        yield Row(f"`{statement}`", min(float(_in_new_process(timed)[1]) for _ in range(5)), target=target)
     example = (_ROOT / "README.md").read_text().split("```python")[1].split("```")[0]
     seconds = min(_in_new_process(example)[0] for _ in range(3))
     yield Row("README example, new process, empty kernel cache", seconds, target="under 3 s")

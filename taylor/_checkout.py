@@ -3,9 +3,9 @@
 import sys
 from importlib.machinery import ModuleSpec
 from importlib.util import spec_from_file_location
-from pathlib import Path
+from os.path import dirname, isdir, join
 
-_PACKAGE = Path(__file__).parent
+_PACKAGE = dirname(__file__)
 
 
 class _SiblingFinder:
@@ -13,8 +13,10 @@ class _SiblingFinder:
     def find_spec(name: str, path: object = None, target: object = None) -> ModuleSpec | None:
         if name not in ("taylor.errors", "taylor.ode"):
             return None
-        return spec_from_file_location(name, _PACKAGE.parent / name.removeprefix("taylor.") / "__init__.py")
+        return spec_from_file_location(
+            name, join(dirname(_PACKAGE), name.removeprefix("taylor."), "__init__.py")
+        )
 
 
-if not (_PACKAGE / "errors").is_dir():
+if not isdir(join(_PACKAGE, "errors")):
     sys.meta_path.insert(0, _SiblingFinder())

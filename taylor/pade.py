@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-import mpmath
 import numpy
 from flint import acb, arb
 
@@ -48,9 +47,7 @@ class Approximant:
         ring = self.numerator.space.ring
         above, below = self.numerator(point), self.denominator(point)
         try:
-            if isinstance(ring, Multiprecision) and all(
-                isinstance(v, mpmath.mpf) for v in numpy.ravel(above)
-            ):
+            if isinstance(ring, Multiprecision) and all(hasattr(v, "_mpf_") for v in numpy.ravel(above)):
                 return numpy.frompyfunc(partial(_ratio, ring), 2, 1)(above, below)
             with ring.context():
                 return above / below

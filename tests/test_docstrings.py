@@ -6,8 +6,6 @@ import pkgutil
 
 import pytest
 
-import taylor
-
 
 def modules():
     names = {"taylor"}

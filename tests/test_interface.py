@@ -3,6 +3,8 @@
 import ast
 import inspect
 import runpy
+import subprocess
+import sys
 from importlib import import_module
 from pathlib import Path
 
@@ -91,3 +93,11 @@ def test_imports_run_one_way(folder, above):
             if isinstance(node, ast.Import | ast.ImportFrom):
                 prefix = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
                 assert not any((prefix + alias.name).startswith(above) for alias in node.names), path
+
+
+def test_a_submodule_imported_first_hides_no_public_name():
+    code = (
+        "import taylor.errors.majorant.prover, taylor.ode.flows.tracing, taylor;"
+        "print(*[name for name in taylor.__all__ if type(getattr(taylor, name)) is type(taylor)])"
+    )
+    assert subprocess.run([sys.executable, "-c", code], capture_output=True, check=True).stdout.strip() == b""

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from functools import cache
 from typing import Any
 
-import mpmath
 from flint import acb, arb
 
 from taylor.rings.base import Ring
@@ -17,6 +16,9 @@ class Multiprecision(Ring):
     """Real or complex floats in an mpmath context of their own, so that `mpmath.mp` is never touched."""
 
     def __init__(self, bits: int, is_complex: bool = False) -> None:
+        import mpmath  # on first use: most work over RR never needs it
+
+        self._export = mpmath.mp.make_mpf
         self.bits = bits
         self.is_complex = is_complex
         self.numbers = mpmath.MPContext()
@@ -27,7 +29,7 @@ class Multiprecision(Ring):
         return self._rounded(centre if self.is_complex else real(centre))
 
     def export(self, element: Any) -> Any:
-        return mpmath.mp.make_mpf(element._mpf_)
+        return self._export(element._mpf_)
 
     def is_zero(self, element: Any) -> bool:
         return not element
