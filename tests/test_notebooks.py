@@ -20,6 +20,6 @@ def test_notebook(path, tmp_path, monkeypatch):
     assert any("image/png" in output.get("data", {}) for output in outputs(notebook))
     assert path.stat().st_size < 500_000
     NotebookClient(
-        notebook, timeout=300, kernel_name="python3", resources={"metadata": {"path": tmp_path}}
+        notebook, timeout=100, kernel_name="python3", resources={"metadata": {"path": tmp_path}}
     ).execute()
     assert any("image/png" in output.get("data", {}) for output in outputs(notebook))
