@@ -7,7 +7,6 @@ s(h) = max |h_i| / r_i (over r_i > 0) says how far out in the box h lies.
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Protocol
 
 from flint import acb, arb
 
@@ -57,10 +56,3 @@ class Proof:
     coefficients: Sequence[arb] | Sequence[acb]
     remainder: Remainder
     bits: int
-
-
-class Prover(Protocol):
-    """One method at work on one series and one box. It keeps its work, so that refining reuses it."""
-
-    def prove(self, order: int, bits: int) -> Proof:
-        """A proof at that order from balls of that precision, or `CertificationError`."""

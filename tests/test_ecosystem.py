@@ -86,6 +86,15 @@ def test_polynomials_evaluate_in_their_ring():
     assert (0 * variables("x")).truncate(2)(xs).shape == xs.shape
 
 
+def test_numpy_polynomials_keep_the_expansion_point():
+    points = numpy.linspace(1, 3, 5)
+    for ring in (RR, QQ, balls(60)):
+        x = variables("x", ring=ring, at=2)
+        assert (x**3 - x).truncate(3).to_numpy()(points) == pytest.approx(points**3 - points)
+    with pytest.raises(DomainError, match="to_array"):
+        variables("x t")[0].truncate(1).to_numpy()
+
+
 def test_to_and_from_sympy():
     a, k = sympy.symbols("x k")
     for expression in (

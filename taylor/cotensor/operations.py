@@ -47,7 +47,7 @@ class Tabulated(Cotensor):
         if own not in self.rule.known:
             _refuse_while_printing()
         return self.space.ring.convert(self.rule.at(own))
-        yield
+        yield  # never reached: a thunk is a generator, even if it demands nothing
 
 
 class Alias(Cotensor):
