@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from taylor.arithmetic import is_several
 from taylor.definition.graph import reachable
 from taylor.definition.nodes import Constant, Definition
 from taylor.definition.space import Space
@@ -134,7 +135,7 @@ def _request(order: Any, tol: Any) -> Request:
 
 
 def _radii(radius: Any, space: Space) -> tuple[Fraction, ...]:
-    several = isinstance(radius, list | tuple) or (isinstance(radius, np.ndarray) and radius.ndim > 0)
+    several = is_several(radius)
     given = list(radius) if several else [radius] * len(space.names)
     if len(given) != len(space.names):
         raise DomainError(f"give one radius, or one for each of {', '.join(space.names)}, not {len(given)}")

@@ -27,6 +27,11 @@ def as_definition(value: Any) -> Definition:
     return Constant(exact)
 
 
+def is_several(value: Any) -> bool:
+    """Whether a user gave one value for each variable or unknown, rather than a single one."""
+    return isinstance(value, list | tuple) or (isinstance(value, numpy.ndarray) and value.ndim > 0)
+
+
 def _difference(a: Definition, b: Definition) -> Definition:
     return Sum(a, Scale(b, _MINUS_ONE))
 

@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy
 
+from taylor.arithmetic import is_several
 from taylor.definition.nodes import Definition, Reference
 from taylor.rewriting.inversion import Equations, solve_inverse
 from taylor.series import Series, as_definition
@@ -82,7 +83,7 @@ def implicit(equations: Callable[..., Any], initial: Any) -> Any:
     >>> implicit(lambda y: y * exp(y) - x, 0)[:4]
     [0.0, 1.0, -1.0, 1.5]
     """
-    several = _is_several(initial)
+    several = is_several(initial)
     starts = [as_definition(value) for value in (initial if several else [initial])]
     names = _arguments(equations, "implicit")
     as_array = len(names) == 1 < len(starts)
@@ -116,7 +117,7 @@ def revert(series: Any) -> Any:
     >>> revert(x + x**2)[:5]
     [0.0, 1.0, -1.0, 2.0, -5.0]
     """
-    several = _is_several(series)
+    several = is_several(series)
     components = [as_definition(component) for component in (series if several else [series])]
     if not components:
         raise ValueError("revert needs at least one series")
@@ -188,14 +189,10 @@ def _knot(
     return tuple(map(Series, unknowns))
 
 
-def _is_several(value: Any) -> bool:
-    return isinstance(value, list | tuple) or (isinstance(value, numpy.ndarray) and value.ndim > 0)
-
-
 def _results(result: Any, count: int) -> list[Definition]:
     if result is None:
         raise TypeError("the definition returned None; it must return a series")
-    results = list(result) if _is_several(result) else [result]
+    results = list(result) if is_several(result) else [result]
     if len(results) != count:
         raise TypeError(f"the definition must return one series per unknown: {count}, not {len(results)}")
     return [as_definition(entry) for entry in results]

@@ -7,8 +7,7 @@ from functools import reduce
 from inspect import signature
 from typing import Any
 
-import numpy
-
+from taylor.arithmetic import is_several
 from taylor.definition.nodes import Constant, Definition, Offset, Rule, Sum
 from taylor.definition.space import Space, join
 from taylor.rewriting.points import number
@@ -46,7 +45,7 @@ def variables(names: str, *, ring: Ring = RR, at: Any = None) -> Any:
         raise TypeError(
             f"ring must be RR, CC, QQ, reals(bits), balls(bits), SYMBOLIC or a Ring of your own, not {ring!r}"
         )
-    several = isinstance(at, list | tuple) or (isinstance(at, numpy.ndarray) and at.ndim > 0)
+    several = is_several(at)
     if several and len(at) != len(labels):
         raise ValueError(f"at has {len(at)} points for {len(labels)} variables; give one, or one for each")
     points = map(_point, at) if several else [_point(0 if at is None else at)] * len(labels)
